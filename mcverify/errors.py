@@ -9,11 +9,14 @@ class InputError(ValueError):
 
 
 class SubjectError(Exception):
-    """The subject raised, died or returned something unusable: the verdict is ``error``."""
+    """The subject raised, died or returned something unusable: the verdict is ``error``.
 
-    def __init__(self, message: str, traceback: str = "") -> None:
+    `raised` names the type of the subject's own exception, if there was one.
+    """
+
+    def __init__(self, message: str, traceback: str = "", raised: str = "") -> None:
         super().__init__(message)
-        self.traceback = traceback
+        self.traceback, self.raised = traceback, raised
 
 
 class SubjectTimeoutError(SubjectError):
@@ -22,6 +25,10 @@ class SubjectTimeoutError(SubjectError):
 
 class NoEvidenceError(Exception):
     """Nothing can be concluded, through no fault of the subject: ``inconclusive``."""
+
+
+class TooSlowError(NoEvidenceError):
+    """The evidence is lacking because the subject's time ran out."""
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:

@@ -17,6 +17,15 @@ class Verdict(StrEnum):
     ERROR = "error"
 
 
+class Flag(StrEnum):
+    """A fact about a run on which code may branch. Each equals its string."""
+
+    CUT_SHORT = "cut-short"  # The timeout ended the run early, and it was judged on fewer draws.
+    TOO_SLOW = "too-slow"  # It is inconclusive, because too few draws fit in the timeout.
+    TIMED_OUT = "timed-out"  # It is an error, because a call did not return.
+    CONSTANT = "constant"  # The subject gave one value only.
+
+
 RANKED = (Verdict.FAIL, Verdict.ERROR, Verdict.INCONCLUSIVE, Verdict.PASS)
 
 
@@ -138,6 +147,7 @@ class Result:
     plots: tuple[Plot, ...] = field(default=(), compare=False)
     timings: Mapping[str, float] = field(default_factory=Frozen, compare=False)
     seconds: float = field(default=0.0, compare=False)
+    flags: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         _freeze_fields(self, "draws", "counterexample", "details", "timings")

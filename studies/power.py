@@ -10,7 +10,7 @@ from scipy import stats
 from mcverify import InputError, Result
 from mcverify.catalog import Problem, Solution, problems
 from mcverify.checks import get_kind
-from mcverify.checks.sampler import drivers
+from mcverify.checks.iid import drivers
 from mcverify.errors import SubjectError
 from mcverify.options import make_options
 from mcverify.suite.solutions import solution_task

@@ -2,8 +2,8 @@
 
 from importlib import import_module
 
+from ..engine.kind import Kind
 from ..errors import InputError, nearest
-from .kind import Kind
 
 KINDS = ("sampler", "generator", "lcg", "estimator", "integrator", "kernel", "chain", "process")
 

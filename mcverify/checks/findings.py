@@ -1,37 +1,11 @@
-"""What a kind collects while it runs, and the one rule that turns a p-value into a verdict."""
+"""The judging that kinds use until they run on the engine."""
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
 from typing import Any
 
-from ..result import Basis, Check, Plot, Verdict
-
-
-@dataclass
-class Findings:
-    """A result in the making.
-
-    `warnings` are true findings about the subject, which `strict` turns into failures, so a
-    statistical one must take its share of alpha like a check. `notes` are about the run.
-    `ruled_out` holds clauses such as "the CDF is within 0.0026 of the target". Figures that
-    depend on the clock go in `timings`, by label, which two replays need not agree on.
-    """
-
-    target: str = ""
-    draws: int = 0
-    checks: list[Check] = field(default_factory=list)
-    diagnosis: str = ""
-    ruled_out: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    details: dict[str, Any] = field(default_factory=dict)
-    timings: dict[str, float] = field(default_factory=dict)
-    plots: list[Plot] = field(default_factory=list)
-
-    @property
-    def failed(self) -> bool:
-        return any_failed(self.checks)
+from ..engine.findings import Findings as Findings
+from ..result import Basis, Check, Verdict
 
 
 def any_failed(checks: Iterable[Check]) -> bool:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from .. import progress
-from ..errors import NoEvidenceError, SubjectTimeoutError
+from ..errors import NoEvidenceError, SubjectTimeoutError, TooSlowError
 from ..options import Options
+from ..result import Flag
 from ..subjects.base import Code
 from ..words import counted
 from .findings import Findings
@@ -91,9 +92,11 @@ def climb(
     )
     if done < minimum:
         cause = slow if done < totals[-1] else f"Too few draws: {done:,} were allowed"
-        raise NoEvidenceError(f"{cause}, and a pass needs at least {minimum:,}.")
+        error = TooSlowError if done < totals[-1] else NoEvidenceError
+        raise error(f"{cause}, and a pass needs at least {minimum:,}.")
     if done < totals[-1]:
         findings.details["cut_short"] = True
+        findings.flags.add(Flag.CUT_SHORT)
         findings.notes.append(
             f"{slow}, of {totals[-1]:,} planned. A fault must be about "
             f"{(totals[-1] / done) ** 0.5:.2g} times as large to show. Raise the timeout for more."

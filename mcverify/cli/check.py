@@ -7,7 +7,7 @@ import typer
 from typer.core import TyperGroup
 
 from ..checks import KINDS, get_kind
-from ..checks.kind import Kind, Setting
+from ..engine.kind import Kind, Setting
 from ..errors import InputError, nearest
 from ..expressions import evaluate
 from ..options import make_options

@@ -20,7 +20,7 @@ from typing import Any, NoReturn
 
 from ..catalog import PACKAGE as REFERENCE
 from ..errors import SubjectError
-from ..subjects.callee import Callee
+from ..subjects.callee import Callee, Reply
 from .shortcuts import Place
 
 # How the parent knows these among a child's errors and warnings.
@@ -53,7 +53,7 @@ class Watch:
         sys.meta_path.insert(0, self)
         drive = Callee.drive
 
-        def watched(callee: Callee, *request: Any) -> dict[str, Any]:
+        def watched(callee: Callee, *request: Any) -> Reply:
             self._running = True
             try:
                 reply = drive(callee, *request)

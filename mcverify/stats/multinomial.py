@@ -42,17 +42,17 @@ def goodness_of_fit(
     masses: Floats,
     rng: np.random.Generator,
     alpha: float,
-    slack: Floats | None = None,
+    tolerance: Floats | None = None,
     *,
     too_good: bool = False,
 ) -> ChiSquare:
     """Test `counts` against cell probabilities; with `too_good`, for too little scatter.
 
-    The true cumulative probability at each of the inner edges may be off by its `slack`.
+    The true cumulative probability at each of the inner edges may be off by its `tolerance`.
     """
     low, mid, high, depth = _splits(len(counts))
     seen, mass = _running(counts), _running(masses)
-    play = np.pad(np.zeros(len(counts) - 1) if slack is None else slack, 1) + 1e-15
+    play = np.pad(np.zeros(len(counts) - 1) if tolerance is None else tolerance, 1) + 1e-15
     k, n = seen[mid] - seen[low], seen[high] - seen[low]
     left, left_play = mass[mid] - mass[low], play[low] + play[mid]
     right, right_play = mass[high] - mass[mid], play[mid] + play[high]

@@ -39,17 +39,17 @@ class Rounding:
         kind = np.finfo({"double": "f8", "single": "f4", "half": "f2"}[self.form])
         return np.ldexp(float(kind.eps), np.frexp(np.maximum(x, float(kind.tiny)))[1] - 1)
 
-    def reach(self, x: NDArray[Any]) -> Floats:
+    def max_error(self, x: NDArray[Any]) -> Floats:
         """How far from `x` the exact value may have been. Anything subnormal may underflow."""
         if self.form in ("grid", "digits"):
-            return self.step(x) + Rounding().reach(x)
+            return self.step(x) + Rounding().max_error(x)
         tiny = float(np.finfo("f8" if self.form == "double" else "f4").tiny)
         return np.maximum(ULPS * self.step(x), tiny)
 
     def boundary(self, x: Floats) -> Floats:
         """Points near `x` that lie midway between two values that can occur."""
         if self.form == "double":
-            return x + self.reach(x)
+            return x + self.max_error(x)
         step = self.step(x)
         return self.origin + (np.floor((x - self.origin) / step + NUDGE) + 0.5) * step
 

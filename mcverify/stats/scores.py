@@ -37,19 +37,19 @@ def hermite_scores(masses: Floats, orders: int = 4) -> list[Floats]:
 
 
 def score_test(
-    counts: NDArray[Any], masses: Floats, score: Floats, slack: Floats, alpha: float
+    counts: NDArray[Any], masses: Floats, score: Floats, tolerance: Floats, alpha: float
 ) -> tuple[float, float]:
     """The p-value and z of a `score` with mean 0 and variance 1 under `masses`.
 
-    The true cumulative probability at each inner edge may be off by its `slack`. Summation by
+    The true cumulative probability at each inner edge may be off by its `tolerance`. Summation by
     parts bounds what that does to any mean.
     """
     n, total = float(counts.sum()), float(np.sum(counts * score))
-    excess = max(0.0, abs(total) - n * float(np.sum(np.abs(np.diff(score)) * slack)))
+    excess = max(0.0, abs(total) - n * float(np.sum(np.abs(np.diff(score)) * tolerance)))
 
     def cumulant(tilted: Floats) -> Floats:
         grown = np.expm1(tilted)
-        play = np.sum(np.abs(np.diff(grown, axis=1)) * slack, axis=1)
+        play = np.sum(np.abs(np.diff(grown, axis=1)) * tolerance, axis=1)
         return n * np.log1p(np.sum(grown * masses, axis=1) + play)
 
     return _chernoff(total, excess, n, score, cumulant, alpha)

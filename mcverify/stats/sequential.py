@@ -23,18 +23,18 @@ _ROUNDING = 1e-12
 _COINS = 2**12
 
 
-def table_pvalue(counts: NDArray[Any], chances: Floats, slack: float = 0.0) -> float:
+def table_pvalue(counts: NDArray[Any], chances: Floats, tolerance: float = 0.0) -> float:
     """Test that each row of `counts` was drawn with the chances in that row of `chances`.
 
     Which row an observation goes to may depend on all earlier ones, as in a Markov chain. The true
-    chance of any run of neighbouring columns may be off by `slack`.
+    chance of any run of neighbouring columns may be off by `tolerance`.
 
     The columns are halved again and again, which makes each observation a series of coin tosses.
     One stake is on a single coin being biased, another on all coins down to some depth.
     """
     counts = np.atleast_2d(counts).astype(float)
     chances = np.broadcast_to(chances, counts.shape)
-    if not slack and counts[chances == 0].any():
+    if not tolerance and counts[chances == 0].any():
         return 0.0
     padding = ((0, 0), (0, (1 << (counts.shape[1] - 1).bit_length()) - counts.shape[1]))
     counts, chances = np.pad(counts, padding), np.pad(chances, padding)
@@ -48,7 +48,7 @@ def table_pvalue(counts: NDArray[Any], chances: Floats, slack: float = 0.0) -> f
         # A coin that was never tossed leaves its stake as it was.
         total, product = math.log(max(1, coins.sum() - used.sum())), np.zeros(len(_TILTS))
         for at in range(0, tossed.shape[1], _COINS):
-            wealth = _log_wealth(tossed[:, at : at + _COINS], slack + _ROUNDING)
+            wealth = _log_wealth(tossed[:, at : at + _COINS], tolerance + _ROUNDING)
             total = np.logaddexp(total, _log_mean_exp(wealth) + math.log(wealth.shape[1]))
             product += wealth.sum(axis=1)
         lone.append(total - math.log(coins.sum() + 1))
@@ -59,11 +59,14 @@ def table_pvalue(counts: NDArray[Any], chances: Floats, slack: float = 0.0) -> f
     return math.exp(-max(0.0, _log_mean_exp(np.array(stakes))))
 
 
-def _log_wealth(coins: Floats, slack: float) -> Floats:
+def _log_wealth(coins: Floats, tolerance: float) -> Floats:
     """For each tilt and coin: half is bet on more than the highest chance, half on less."""
     k, n, left, right = coins
-    least, most = np.maximum(left - slack, 0), left + slack
-    low, high = least / (least + right + slack), most / (most + np.maximum(right - slack, 0))
+    least, most = np.maximum(left - tolerance, 0), left + tolerance
+    low, high = (
+        least / (least + right + tolerance),
+        most / (most + np.maximum(right - tolerance, 0)),
+    )
     tilts = _TILTS[:, None]
     more = tilts * k - n * np.log1p(high * np.expm1(tilts))
     fewer = -tilts * k - n * np.log1p(low * np.expm1(-tilts))

@@ -1,16 +1,20 @@
 """A subject as a check sees it: saved data, or code on which it can run drivers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from typing import Any, Self
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
 from numpy.typing import NDArray
 
 from ..errors import SubjectTimeoutError
-from ..options import Options
+from ..options import Options, derive_seed
 from .alarm import own_time
-from .callee import Driver
+from .callee import Callee, Driver, Reply
 from .seeding import Position
+
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
 
 
 class Subject:
@@ -51,8 +55,9 @@ class Data(Subject):
 class Code(Subject, ABC):
     """Code, here or in a child process. `roles` are those that it takes."""
 
-    def __init__(self, label: str, options: Options) -> None:
+    def __init__(self, label: str, params: Mapping[str, Any], options: Options) -> None:
         super().__init__(label)
+        self._params = frozenset(params)
         self.roles: frozenset[str] = frozenset()
         self.position = Position(options.seed)
         self.timeout = options.timeout
@@ -62,30 +67,55 @@ class Code(Subject, ABC):
     def seconds_left(self) -> float:
         return self.timeout - self.seconds
 
+    @property
+    def takes(self) -> str:
+        """The randomness that it is handed: ``seed``, else ``rng``, or nothing."""
+        return next((role for role in ("seed", "rng") if role in self.roles - self._params), "")
+
     def clock(self) -> float:
         """The seconds by which the subject's time is counted. A busy machine adds none."""
         return own_time()
 
-    def run(self, driver: Driver, /, *, at: Position | None = None, **args: Any) -> Any:
+    def run(
+        self,
+        driver: Callable[Concatenate[Callee, Arguments], Returned],
+        /,
+        *args: Arguments.args,
+        **named: Arguments.kwargs,
+    ) -> Returned:
         """``driver(callee, **args)``, run next to the subject on fresh randomness.
 
-        The driver is a module-level function and `args` can be pickled. It returns numbers, text
-        and numeric arrays, in lists and dicts. Pass an earlier `position` as `at` to repeat a run.
+        The driver is a module-level function, whose arguments are named and can be pickled. It
+        returns numbers, text and numeric arrays, in lists and in dicts that a `TypedDict` declares.
         """
+        if args:
+            raise TypeError("a driver's arguments must be named")
         if self.seconds_left <= 0:
             raise self.timed_out()
         started = self.clock()
         try:
-            reply = self._drive(driver, at or self.position, args)
+            reply = self._drive(driver, self.position, named)
         finally:
             self.last_run = self.clock() - started
             self.seconds += self.last_run
         self.longest_run = max(self.longest_run, self.last_run)
-        if at is None:
-            seed, run, _ = self.position
-            self.position = Position(seed, run + 1, int(reply["seeds_used"]))
+        run, seeds_used = self.position.run + 1, int(reply["seeds_used"])
+        self.position = self.position._replace(run=run, seeds_used=seeds_used)
         self.warnings += [str(w) for w in reply["warnings"] if w not in self.warnings]
         return reply["value"]
+
+    @contextmanager
+    def replaying(self, position: Position, variant: int = 0) -> Iterator[None]:
+        """Make the runs in the block from `position`, and then go on from where the subject was."""
+        resumed, self.position = self.position, position._replace(variant=variant)
+        try:
+            yield
+        finally:
+            self.position = resumed
+
+    def aside(self, purpose: str) -> AbstractContextManager[None]:
+        """Give the runs in the block randomness of their own, so that later runs are unaffected."""
+        return self.replaying(Position(derive_seed(self.position.seed, "aside", purpose)))
 
     def timed_out(self, traceback: str = "") -> SubjectTimeoutError:
         return SubjectTimeoutError(
@@ -95,5 +125,5 @@ class Code(Subject, ABC):
         )
 
     @abstractmethod
-    def _drive(self, driver: Driver, position: Position, args: Mapping[str, Any]) -> Any:
+    def _drive(self, driver: Driver, position: Position, args: Mapping[str, Any]) -> Reply:
         """`Callee.drive`, stopped with `timed_out` after `seconds_left`."""

@@ -5,7 +5,7 @@ import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict, TypeVar
 
 import numpy as np
 
@@ -18,13 +18,22 @@ from .seeding import Position, nth_seed, seed_everything, seed_key
 Driver = Callable[..., Any]
 _HARNESS = Path(__file__).parent.parent
 _MAX_FRAMES = 20
+State = TypeVar("State")
+
+
+class Reply(TypedDict):
+    """What a driver returned, and what its run changed."""
+
+    value: Any
+    seeds_used: int
+    warnings: list[str]
 
 
 class Callee:
     """A bound subject. Calling it passes the roles that it takes and leaves out the rest.
 
     `function` may also be an object that cannot be called, such as an iterator or a bit
-    generator; what to do with those is up to the kind's driver. `memory` lasts for the task.
+    generator; what to do with those is up to the kind's driver.
     `costly` says that each call starts a program, and `printed` that its numbers come as text.
     """
 
@@ -43,6 +52,7 @@ class Callee:
         self.function = self.binding.function or function
         self.roles = self.binding.roles
         self.memory: dict[str, Any] = {}
+        self._states: dict[type, Any] = {}
         self.warnings: list[str] = []
         self.costly = False
         self.printed = False
@@ -51,6 +61,15 @@ class Callee:
 
     def __call__(self, **roles: Any) -> Any:
         return self.caller(**roles)()
+
+    def keep(self, state: State) -> State:
+        """Store what later runs of drivers will need. There is one state of each type."""
+        self._states[type(state)] = state
+        return state
+
+    def recall(self, kind: type[State]) -> State:
+        """The state of this type that an earlier run kept."""
+        return self._states[kind]
 
     def next_seed(self) -> int:
         """A seed that this task has not used before."""
@@ -86,7 +105,7 @@ class Callee:
 
         return call
 
-    def drive(self, driver: Driver, position: Position, args: Mapping[str, Any]) -> dict[str, Any]:
+    def drive(self, driver: Driver, position: Position, args: Mapping[str, Any]) -> Reply:
         """Seed everything for `position` and run `driver`."""
         self.rng = seed_everything(position)
         self._key, self._seeds_used = seed_key(position.seed), position.seeds_used
@@ -108,7 +127,7 @@ def blame_subject() -> Iterator[None]:
     except Exception as error:
         said = clip(str(error), 300).rstrip(".")
         message = f"The subject raised {type(error).__name__}{': ' if said else ''}{said}."
-        raise SubjectError(message, users_traceback(error)) from None
+        raise SubjectError(message, users_traceback(error), type(error).__name__) from None
 
 
 def users_traceback(error: BaseException) -> str:

@@ -52,7 +52,7 @@ def main() -> None:
         try:
             reply: dict[str, Any] = {"ok": (loaded[0].drive if loaded else start)(*request)}
         except SubjectError as error:
-            reply = {"error": str(error), "traceback": error.traceback}
+            reply = {"error": str(error), "traceback": error.traceback, "raised": error.raised}
         except InputError as error:
             reply = {"input": str(error)}
         wire.send(replies, reply)

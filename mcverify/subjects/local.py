@@ -29,7 +29,7 @@ class Local(Code):
     def __init__(
         self, function: Any, contract: Contract, params: Mapping[str, Any], options: Options
     ) -> None:
-        super().__init__(name_of(function), options)
+        super().__init__(name_of(function), params, options)
         self._callee = Callee(function, self.label, contract, params)
         self.roles, self.call = self._callee.roles, self._callee.binding.text
         self._entropy = Entropy(options.seed)

@@ -70,7 +70,7 @@ class Remote(Code):
         options: Options,
         launch: Launch | None = None,
     ) -> None:
-        super().__init__(source.label, options)
+        super().__init__(source.label, params, options)
         self._launch = (launch or Launch()).of(source)
         self._load_seconds = max(options.timeout, MIN_LOAD_SECONDS)
         source = replace(source, folder=source.folder.resolve())
@@ -129,8 +129,8 @@ class Remote(Code):
         match outcome[0]:
             case {"ok": value}:
                 return value
-            case {"error": str(message), "traceback": str(traceback)}:
-                raise SubjectError(message, traceback)
+            case {"error": str(message), "traceback": str(traceback), "raised": str(raised)}:
+                raise SubjectError(message, traceback, raised)
             case {"input": str(message)}:
                 raise self._launch.refusal(message)
             case EOFError() | OSError():

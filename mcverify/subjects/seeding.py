@@ -15,16 +15,21 @@ _MASK = 2**31 - 1
 
 
 class Position(NamedTuple):
-    """A place in a task's randomness. The same position gives a subject the same inputs."""
+    """A place in a task's randomness. The same position gives a subject the same inputs.
+
+    A `variant` has the same `rng` and seeds, and other states of the global generators.
+    """
 
     seed: int
     run: int = 0
     seeds_used: int = 0
+    variant: int = 0
 
 
 def seed_everything(position: Position) -> np.random.Generator:
     """Seed `random` and `np.random`, and return an `rng`: three unrelated streams."""
     words = np.random.SeedSequence([position.seed, position.run]).generate_state(12)
+    words[:8] += position.variant
     random.seed(int.from_bytes(words[:4].astype("<u4").tobytes()))
     np.random.seed(words[4:8])
     return np.random.default_rng(words[8:])

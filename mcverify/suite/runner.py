@@ -13,7 +13,7 @@ from typing import Any
 
 from .. import progress
 from ..checks import get_kind
-from ..checks.execute import Opener, execute
+from ..engine.execute import Opener, execute
 from ..errors import InputError
 from ..options import Options, derive_seed, make_options
 from ..result import Check, Result, Verdict

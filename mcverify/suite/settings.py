@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..checks.kind import Setting
-from ..errors import InputError, SubjectError, nearest
+from ..engine.kind import Setting
+from ..errors import InputError, SubjectError
 from ..expressions import evaluate
 from ..subjects.callee import blame_subject
 from ..subjects.loading import load_object
@@ -24,17 +24,11 @@ def realise(setting: Setting, value: Any, params: Mapping[str, Any], folder: Pat
     if setting.type == "target":
         return _target(value, params, folder)
     if setting.type in ("number", "integer", "value"):
-        return _numeric(setting, _evaluated(value, params))
-    if setting.type == "flag":
-        if not isinstance(value, bool):
-            raise InputError(f"{setting.name} must be true or false; got {value!r}.")
-        return value
+        return setting.read(_evaluated(value, params))
+    if setting.type in ("flag", "text"):
+        return setting.read(value)
     if not isinstance(value, str):
         raise InputError(f"{setting.name} must be text; got {value!r}.")
-    if setting.choices and value not in setting.choices:
-        raise InputError(f"There is no {setting.name} {value!r}. {nearest(value, setting.choices)}")
-    if setting.type == "text":
-        return value
     source = Source(value, folder=folder)
     return source if setting.type == "subject" else _trusted(source)
 
@@ -43,18 +37,6 @@ def _evaluated(value: Any, params: Mapping[str, Any]) -> Any:
     if isinstance(value, list):
         return [_evaluated(item, params) for item in value]
     return evaluate(value, params) if isinstance(value, str) else value
-
-
-def _numeric(setting: Setting, value: Any) -> Any:
-    if setting.type == "value":
-        return value
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        raise InputError(f"{setting.name} must be a number; got {value!r}.")
-    if setting.type == "number" or isinstance(value, int):
-        return value
-    if not (value.is_integer() and abs(value) <= 2**53):
-        raise InputError(f"{setting.name} must be an exact whole number; got {value!r}.")
-    return int(value)
 
 
 def _target(value: Any, params: Mapping[str, Any], folder: Path) -> Any:

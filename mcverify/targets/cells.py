@@ -32,12 +32,12 @@ _LARGEST = float(np.finfo(float).max)
 
 @dataclass(frozen=True)
 class Cells:
-    """Increasing `edges`, the mass at or `below` and `above` each, and the `slack` of those."""
+    """Increasing `edges`, the mass at or `below` and `above` each, and the `tolerance` of those."""
 
     edges: Floats
     below: Floats
     above: Floats
-    slack: Floats
+    tolerance: Floats
     notes: tuple[str, ...] = ()
 
     @property
@@ -48,7 +48,7 @@ class Cells:
         return np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
 
     def only(self, chosen: Any) -> "Cells":
-        arrays = (values[chosen] for values in (self.edges, self.below, self.above, self.slack))
+        arrays = (values[chosen] for values in (self.edges, self.below, self.above, self.tolerance))
         return Cells(*arrays, notes=self.notes)  # type: ignore[misc]
 
 
@@ -73,7 +73,7 @@ def cut(law: Univariate, count: int) -> Cells:
 
 def allow_rounding(law: Univariate, cells: Cells, rounding: Rounding) -> Cells:
     """Add to each edge's slack the mass that rounding could carry across it."""
-    reach = rounding.reach(cells.edges) + law.absolute_reach
+    reach = rounding.max_error(cells.edges) + law.least_rounding
     if rounding.form == "single":
         reach = np.where(np.abs(cells.edges) > np.finfo("f4").max, np.inf, reach)
     if law.discrete:
@@ -95,7 +95,7 @@ def allow_rounding(law: Univariate, cells: Cells, rounding: Rounding) -> Cells:
     for end in (*law.support, *[0.0] * (rounding.form == "single")):
         bulk &= reach < np.abs(cells.edges - end)
     typical = np.median(moved[bulk]) if bulk.any() and rounding.form != "double" else 0.0
-    return replace(cells, slack=cells.slack + moved).only(moved <= max(1e-4, 8 * typical))
+    return replace(cells, tolerance=cells.tolerance + moved).only(moved <= max(1e-4, 8 * typical))
 
 
 def disagreement(law: Univariate, cells: Cells) -> Floats:
@@ -147,14 +147,14 @@ def _both_tails(law: Univariate, x: Floats) -> tuple[Floats, Floats]:
 
 def _evaluate(law: Univariate, x: Floats) -> Cells:
     below, above = _both_tails(law, x)
-    slack = law.relative_error * np.abs(np.minimum(below, above)) + law.absolute_error
-    return Cells(x, below, above, slack).only(np.isfinite(below + above))
+    tolerance = law.relative_error * np.abs(np.minimum(below, above)) + law.absolute_error
+    return Cells(x, below, above, tolerance).only(np.isfinite(below + above))
 
 
 def _merged(a: Cells, b: Cells) -> Cells:
-    fields = ("edges", "below", "above", "slack")
-    edges, below, above, slack = (np.append(getattr(a, f), getattr(b, f)) for f in fields)
-    return Cells(edges, below, above, slack).only(np.argsort(edges, kind="stable"))
+    fields = ("edges", "below", "above", "tolerance")
+    edges, below, above, tolerance = (np.append(getattr(a, f), getattr(b, f)) for f in fields)
+    return Cells(edges, below, above, tolerance).only(np.argsort(edges, kind="stable"))
 
 
 def _floor(law: Univariate) -> float:
@@ -213,20 +213,20 @@ def _audited(law: Univariate, cells: Cells) -> Cells:
         # A density that is at odds with the CDF in the bulk too is the likelier one to be wrong.
         if 4 * np.count_nonzero(trial) <= len(trial):
             doubt[outer] = np.maximum(doubt[outer], _doubt(law, cells, outer))
-    suspect = doubt > np.minimum(cells.slack[1:], cells.slack[:-1])
+    suspect = doubt > np.minimum(cells.tolerance[1:], cells.tolerance[:-1])
     suspects = np.flatnonzero(suspect & (tail < _TAIL))
     first = int(suspects[suspects < middle].max(initial=-1)) + 1
     last = int(suspects[suspects >= middle].min(initial=len(cells.edges) - 1))
-    slack, notes = cells.slack.copy(), []
+    tolerance, notes = cells.tolerance.copy(), []
     for edge, cell, side in ((first, first - 1, slice(middle)), (last, last, slice(middle, None))):
         if 0 <= cell < len(doubt):
-            slack[side] += min(doubt[cell], _DISAGREEMENT * max(tail[cell], _FAR))
+            tolerance[side] += min(doubt[cell], _DISAGREEMENT * max(tail[cell], _FAR))
             if tail[cell] > _WORTH_A_NOTE:
                 notes.append(
                     f"Beyond {number(cells.edges[edge], cells.edges[edge] - cells.edges[middle])} "
                     "the target's own CDF and density disagree, so that tail counts as one cell."
                 )
-    cells = replace(cells, slack=slack, notes=tuple(notes)).only(slice(first, last + 1))
+    cells = replace(cells, tolerance=tolerance, notes=tuple(notes)).only(slice(first, last + 1))
     masses = cells.masses
     unsplit = _divisible(law, cells) & (masses > _MAX_CELL)
     if masses.min() < -_MAX_DISORDER or unsplit.any():
@@ -236,7 +236,7 @@ def _audited(law: Univariate, cells: Cells) -> Cells:
         cells,
         below=np.clip(np.maximum.accumulate(cells.below), 0, 1),
         above=np.clip(np.minimum.accumulate(cells.above), 0, 1),
-        slack=cells.slack + 2 * max(0, -masses.min()),
+        tolerance=cells.tolerance + 2 * max(0, -masses.min()),
     )
 
 

@@ -59,7 +59,7 @@ class Univariate(Law):
     absolute_error: float = 1e-19
     cells: int = 4096
     # How far a correct draw may be off besides its own rounding.
-    absolute_reach: float = 0.0
+    least_rounding: float = 0.0
     may_have_atoms: bool = False
     # Whether `logpdf` is normalised and computed apart from `cdf`, so that each checks the other.
     has_second_opinion: bool = False

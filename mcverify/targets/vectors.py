@@ -167,7 +167,7 @@ class Simplex(Multivariate):
 def _share(part: float, total: float) -> Frozen:
     """A coordinate of a simplex, which may have been computed as 1 minus the others."""
     law = Frozen(stats.beta(part, total - part))
-    law.absolute_reach = 1e-15
+    law.least_rounding = 1e-15
     return law
 
 

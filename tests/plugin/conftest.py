@@ -9,7 +9,7 @@ import mcverify.suite.runner  # noqa: F401
 
 STUB = """
 from mcverify import Check, Result, Verdict
-from mcverify.checks.execute import in_session
+from mcverify.engine.execute import in_session
 
 def check(verdict="pass", alpha=None, rng=None, draws=None):
     def run(options):

@@ -33,7 +33,7 @@ def test_the_rounding_is_named(values, said):
 def test_the_reach_covers_any_printed_precision_and_little_more(form, digits, exponent):
     exact = X[:300] * 10.0**exponent
     printed = np.array([float(f"{value:.{digits}{form}}") for value in exact])
-    error, reach = np.abs(printed - exact), infer_rounding(printed).reach(printed)
+    error, reach = np.abs(printed - exact), infer_rounding(printed).max_error(printed)
     assert np.all(error <= reach)
     assert np.median(reach) < 20 * np.median(error)
 

@@ -35,8 +35,8 @@ def test_one_wrong_row_among_many_is_found():
 def test_slack_forgives_as_much_as_it_says_and_no_more():
     halves = np.full(2, 0.5)
     assert table_pvalue(np.array([510_000, 490_000]), halves) < 1e-50
-    assert table_pvalue(np.array([510_000, 490_000]), halves, slack=0.01) == 1
-    assert table_pvalue(np.array([520_000, 480_000]), halves, slack=0.01) < 1e-50
+    assert table_pvalue(np.array([510_000, 490_000]), halves, tolerance=0.01) == 1
+    assert table_pvalue(np.array([520_000, 480_000]), halves, tolerance=0.01) < 1e-50
 
 
 def test_one_impossible_outcome_is_enough():

@@ -14,7 +14,7 @@ import pytest
 
 from mcverify import check_sampler
 from mcverify.checks import get_kind
-from mcverify.checks.execute import execute
+from mcverify.engine.execute import execute
 from mcverify.options import make_options
 from mcverify.subjects.contract import Contract
 from mcverify.subjects.local import Local

@@ -38,8 +38,8 @@ def test_the_cells_hold_the_true_masses_within_their_stated_error(name):
     with np.errstate(all="ignore"):
         cells = cut(as_law(target), 256)
     some = cells.only(slice(None, None, max(1, len(cells.edges) // 100)))
-    assert np.all(np.abs(some.below - truth.cdf(some.edges)) <= some.slack + 1e-12)
-    assert cells.slack.max() < 1e-5
+    assert np.all(np.abs(some.below - truth.cdf(some.edges)) <= some.tolerance + 1e-12)
+    assert cells.tolerance.max() < 1e-5
     assert cells.masses.sum() == pytest.approx(1)
     assert hasattr(truth, "pmf") or cells.masses.max() < 2 / 256
 

@@ -1,8 +1,8 @@
 """Chains: whole runs of an MCMC method, from a function or saved."""
 
+from ...engine.kind import Kind, Setting
 from ...subjects.contract import COUNT, Contract
 from ..kernel import DENSITY_ROLES
-from ..kind import Kind, Setting
 
 _FIRST = ["init", "initial", "start", "starting"]
 _STATES = [
@@ -25,7 +25,7 @@ START = (
 _LENGTH = tuple(name for name in COUNT if name != "stepsize")
 
 KIND = Kind(
-    "chain",
+    __name__,
     "Check that a whole Markov chain follows its target, and mixes.",
     settings=(
         Setting("target", "target", "The stationary law, such as 'norm(0, 1)'.", required=True),

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...engine.outcome import NO_FINDING, Outcome, bonferroni
 from ...stats.counts import Floats
 from ...stats.rounding import Rounding
 from ...targets.law import Law, Univariate
 from ...words import number, percent
 from ..kernel import signs
 from ..kernel.views import log_density, logs_at
-from ..sampler.outcome import CLEAR, Outcome, strongest
 from .mixing import GROUPS, VISITED, moved
 
 _SAMPLE = 2**14
@@ -31,33 +31,33 @@ def support(chains: NDArray[Any], law: Law, roundings: list[Rounding], stray: st
     x = chains.reshape(*chains.shape[:2], -1)
     late = x[:, x.shape[1] // 10 :]
     if stray and (late < 0).any():
-        return Outcome(0.0, f"The chain holds {stray}, which is no state of the target.".__str__)
+        return Outcome(0.0, f"The chain holds {stray}, which is no state of the target.")
     broken = ~np.isfinite(late).all(axis=2)
     if broken.any():
         text = f"{broken.sum():,} of {broken.size:,} states are NaN or infinite."
-        return Outcome(0.0, text.__str__, signs.NOT_FINITE)
+        return Outcome(0.0, text, signs.NOT_FINITE)
     if not law.discrete and (unfilled := _unfilled(x)):
         return unfilled
     if not law.has_density:
-        return CLEAR
+        return NO_FINDING
     # The extremes are always looked at, since that is where a support ends.
     steps = np.arange(0, late.shape[1], -(-late[..., 0].size // _SAMPLE))
     steps = np.union1d(steps, [late.argmin(axis=1)[:, :8], late.argmax(axis=1)[:, :8]])
     states = late[:, steps].astype(float)
-    reach = np.stack([r.reach(states[..., i]) for i, r in enumerate(roundings)], axis=-1)
+    reach = np.stack([r.max_error(states[..., i]) for i, r in enumerate(roundings)], axis=-1)
     outside = logs_at(law, states) == -np.inf
     for corner in () if law.discrete or not outside.any() else _corners(x.shape[2]):
         outside[outside] = logs_at(law, (states + corner * reach)[outside]) == -np.inf
     outside &= np.logical_or.accumulate(~outside, axis=1)
     if not outside.any():
-        return CLEAR
+        return NO_FINDING
     example = ", ".join(map(number, states[outside][0][:8]))
     text = (
         f"The chain goes where the target's density is zero, such as to "
         f"{f'({example})' if law.shape else example}, for "
         f"{percent(outside.mean())} of its time."
     )
-    return Outcome(0.0, text.__str__, signs.OFF_SUPPORT)
+    return Outcome(0.0, text, signs.OFF_SUPPORT)
 
 
 def escape(chains: NDArray[Any], law: Law, exact: NDArray[Any] | None) -> Outcome:
@@ -75,7 +75,7 @@ def escape(chains: NDArray[Any], law: Law, exact: NDArray[Any] | None) -> Outcom
     # Not for vectors: while one coordinate comes in from afar, it may drag the others out.
     if isinstance(law, Univariate) and not law.discrete:
         found.append(_far_in_a_tail(first[..., 0], late[..., 0], law))
-    return strongest(found)
+    return bonferroni(found)
 
 
 def _far_in_a_tail(first: Floats, late: Floats, law: Univariate) -> Outcome:
@@ -91,7 +91,7 @@ def _far_in_a_tail(first: Floats, late: Floats, law: Univariate) -> Outcome:
         f"half around {number(np.median(late[at]))}, beyond which the target has a mass below "
         f"{number(masses[at])}."
     )
-    return Outcome(min(1.0, _START_RATIO * len(first) * ratios[at] / 0.75), text.__str__)
+    return Outcome(min(1.0, _START_RATIO * len(first) * ratios[at] / 0.75), text)
 
 
 def _far_below(first: Floats, late: Floats, law: Law, exact: NDArray[Any] | None) -> Outcome:
@@ -103,12 +103,12 @@ def _far_below(first: Floats, late: Floats, law: Law, exact: NDArray[Any] | None
     drops = np.nan_to_num(start - np.quantile(late, 0.75, axis=1, method="higher"), posinf=1e300)
     drop = float(drops[np.isfinite(start)].max(initial=0))
     if drop < margin:
-        return CLEAR
+        return NO_FINDING
     text = (
         f"The chain runs off: for most of its second half the log-density is {number(drop)} or "
         "more below where it began."
     )
-    return Outcome(_START_RATIO * len(first) * math.exp(-_LEAST_DROP * drop / margin), text.__str__)
+    return Outcome(_START_RATIO * len(first) * math.exp(-_LEAST_DROP * drop / margin), text)
 
 
 def wall(chains: NDArray[Any], exact: NDArray[Any]) -> Outcome:
@@ -118,20 +118,20 @@ def wall(chains: NDArray[Any], exact: NDArray[Any]) -> Outcome:
     as dense there. So each arrival near the end might as well have been just beyond it.
     """
     arrivals = chains[:, 1:][moved(chains)].astype(float)
-    return strongest(_wall_above(sign * arrivals, sign * exact, sign) for sign in (1, -1))
+    return bonferroni(_wall_above(sign * arrivals, sign * exact, sign) for sign in (1, -1))
 
 
 def _wall_above(arrivals: Floats, exact: Floats, sign: int) -> Outcome:
     count = min(_NEAR_THE_END, len(arrivals) // 4)
     if count < GROUPS:
-        return CLEAR
+        return NO_FINDING
     end = arrivals.max()
     below = np.sort(exact[exact <= end])[-4 * _FEWEST_EXACT :]
     if len(below) < 4 * _FEWEST_EXACT:
-        return CLEAR
+        return NO_FINDING
     width = (end - min(np.partition(arrivals, -count)[-count], below[0])) / 4
     if not end - width < end < end + width / 2:
-        return CLEAR
+        return NO_FINDING
     near = arrivals > end - width
     inside, *halves = np.histogram(exact, end + width * np.array([-1, 0, 0.5, 1]))[0]
     # Mass that lies in a sliver, as at a pole, is no sign that moves should have ended there.
@@ -139,7 +139,7 @@ def _wall_above(arrivals: Floats, exact: Floats, sign: int) -> Outcome:
     visits = np.mean([group.any() for group in np.array_split(near, GROUPS)])
     # A true tail thins out toward its end; the last quarter of a wall's stretch does not.
     if visits < VISITED or near.sum() < count / 8 or 2 * beyond < max(inside, _FEWEST_EXACT):
-        return CLEAR
+        return NO_FINDING
     text = (
         f"The chain never goes {'above' if sign > 0 else 'below'} "
         f"{number(sign * end, 100 * width)}, although {near.sum():,} moves end just short of it, "
@@ -147,7 +147,7 @@ def _wall_above(arrivals: Floats, exact: Floats, sign: int) -> Outcome:
     )
     cause = "The chain is truncated. Is a bound wrong, or does the proposal not cover the target?"
     # Half as dense, and entered half as readily: each arrival is beyond with a chance of 1 in 5.
-    return Outcome(0.8 ** float(near.sum()), text.__str__, cause)
+    return Outcome(0.8 ** float(near.sum()), text, cause)
 
 
 def _unfilled(x: NDArray[Any]) -> Outcome | None:
@@ -161,7 +161,7 @@ def _unfilled(x: NDArray[Any]) -> Outcome | None:
             if left > _UNFILLED * np.diff(moves).max():
                 return Outcome(
                     0.0,
-                    f"The last {left:,} of {len(chain):,} states are exactly 0.".__str__,
+                    f"The last {left:,} of {len(chain):,} states are exactly 0.",
                     "The end of the array is never filled in. Are rejected steps not recorded?",
                 )
     return None

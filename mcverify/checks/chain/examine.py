@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...engine.outcome import Outcome, bonferroni
 from ...result import Basis, Check, Verdict
 from ...stats.rounding import Rounding, infer_rounding
 from ..findings import any_failed, judge, split
 from ..kernel.signs import Moves, rejections_dropped
 from ..kernel.views import LOG_DENSITY, coordinate_names, scales_of, statistics_of
-from ..sampler.outcome import Outcome, strongest
 from . import bounds, doubts
 from .fit import Fit
 from .mixing import MIN_LENGTH, Mixing, settle, thinning, with_slowest_direction
@@ -63,7 +63,7 @@ class Look:
                     name,
                     outcome.pvalue,
                     shares[name],
-                    failed=outcome.say(),
+                    failed=outcome.text,
                     passed=passed,
                     basis=basis,
                 )
@@ -138,7 +138,7 @@ class Look:
             kept = {name: values[:, mixing.burn_in :] for name, values in series.items()}
             self.fit = Fit(scales, kept, statistics(exact), mixing)
             outcomes = self.fit.outcomes()
-            yield "fit", strongest(o for name, o in outcomes.items() if name != LOG_DENSITY)
+            yield "fit", bonferroni(o for name, o in outcomes.items() if name != LOG_DENSITY)
             if LOG_DENSITY in outcomes and np.ptp(series[LOG_DENSITY]):
                 yield "log-density", outcomes[LOG_DENSITY]
             if not law.shape and not law.discrete:

@@ -14,12 +14,12 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from ...engine.outcome import NO_FINDING, Outcome, bonferroni
 from ...stats.batches import batch_mean_test
 from ...stats.counts import Floats
 from ...stats.scores import hermite_scores
 from ...words import number, percent
 from ..kernel.views import Scale
-from ..sampler.outcome import CLEAR, Outcome, strongest
 from .mixing import VISITED, Mixing, Series, groups_of, visited_range
 
 Mask = NDArray[np.bool_]
@@ -73,7 +73,7 @@ class Fit:
     def outcomes(self) -> dict[str, Outcome]:
         """By statistic. Half of each one's share goes to its scores, and half to its regions."""
         return {
-            counted.scale.name: strongest(map(strongest, self._tests(counted)))
+            counted.scale.name: bonferroni(map(bonferroni, self._tests(counted)))
             for counted in self._counted
         }
 
@@ -142,7 +142,7 @@ class Fit:
             within = (low <= cells) & (cells < high)
             seen, wanted = shares @ within, masses @ within
             if max(seen * (1 - seen), wanted * (1 - wanted)) * worth < _FEWEST:
-                regions.append(CLEAR)
+                regions.append(NO_FINDING)
                 continue
             pvalue, _ = test(within.astype(float))
             if low == 0 and wanted > 0.5:
@@ -153,7 +153,7 @@ class Fit:
                 f"{scale.between(low, high)}, not {number(100 * wanted, gap)}%"
                 f"{self._among(due.sum())}."
             )
-            regions.append(Outcome(pvalue, text.__str__))
+            regions.append(Outcome(pvalue, text))
         yield regions
 
     def _score_outcome(self, scale: Scale, order: int, pvalue: float, t: float) -> Outcome:
@@ -161,7 +161,7 @@ class Fit:
             f"In the chain, {scale.name} {_WRONG[order][t > 0]}, by {abs(t):.3g} standard errors "
             "that allow for its autocorrelation."
         )
-        return Outcome(pvalue, text.__str__)
+        return Outcome(pvalue, text)
 
     def _among(self, inside: int) -> str:
         whole = inside > 0.98 * self._exact_count

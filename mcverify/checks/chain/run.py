@@ -7,17 +7,17 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from ...engine.execute import check_from_python
 from ...errors import SubjectError
 from ...options import Options, derive_seed
 from ...result import Result
 from ...subjects.base import Code, Data, Subject
-from ..execute import check_from_python
 from ..findings import Findings
+from ..iid.targets import law_of
 from ..kernel.densities import densities_for
 from ..kernel.slips import affordable
 from ..kernel.states import Space
 from ..kernel.trial import OVERTIME, in_doubt
-from ..sampler.inputs import law_of
 from ..stages import climb
 from . import KIND
 from .examine import Look

@@ -16,12 +16,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...engine.outcome import NO_FINDING, Outcome, bonferroni
 from ...stats.batches import batch_mean_test, batch_sums
 from ...stats.counts import Floats
 from ...targets.law import Law
 from ...targets.vectors import some_pairs
 from ..kernel.views import coordinate_names, inliers, logs_at, robust_units
-from ..sampler.outcome import CLEAR, Outcome, strongest
 from .mixing import Mixing, visited_range
 
 # In standard deviations. Shorter shifts lose nothing on a smooth density, but much at its edges.
@@ -48,7 +48,7 @@ def stein_test(states: NDArray[Any], law: Law, mixing: Mixing) -> Stein:
     stride = max(mixing.time / _STATES_A_TIME, x[..., 0].size * (2 * len(axes) + 1) / _EVALUATIONS)
     x = x[:, :: int(np.clip(stride, 1, max(1, x.shape[1] // batches)))]
     if x.shape[1] < batches or not len(axes):
-        return Stein(CLEAR)
+        return Stein(NO_FINDING)
     u = (x - centre)[..., free] @ np.linalg.inv(axes[:, free])
 
     logs = logs_at(law, x)
@@ -82,7 +82,7 @@ def _judge(terms: Floats, u: Floats, names: list[str], batches: int) -> Stein:
             f"The chain breaks Stein's identity for this density by {abs(t):.3g} standard errors: "
             f"{what} {ways[t > 0]}."
         )
-        return Outcome(pvalue, text.__str__, cause and cause.format(("wide", "narrow")[t > 0]))
+        return Outcome(pvalue, text, cause and cause.format(("wide", "narrow")[t > 0]))
 
     ways = [("is too high", "is too low"), ("varies too much", "varies too little")]
     ways.append(("has too heavy tails", "has too light tails"))
@@ -104,7 +104,7 @@ def _judge(terms: Floats, u: Floats, names: list[str], batches: int) -> Stein:
         "log-density?"
     )
     whole = test(terms[1].sum(axis=-1), "the state as a whole", ways[1], heat)
-    outcome = strongest([whole, strongest(single)])
+    outcome = bonferroni([whole, bonferroni(single)])
     # Widening by a share e of the variance weights each state by about 1 + e (u^2 - 1) / 2.
     spreads = batch_sums(np.moveaxis(terms[1], -1, 0), batches).reshape(len(names), -1)
     slopes = np.maximum(-np.sum(terms[1] * u**2, axis=(0, 1)) / 2, 1e-9)

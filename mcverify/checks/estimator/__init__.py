@@ -1,7 +1,7 @@
 """Estimators: one number from n samples, which should approach a true value."""
 
+from ...engine.kind import Kind, Setting
 from ...subjects.contract import COUNT, Contract
-from ..kind import Kind, Setting
 
 # What an estimator averages over may be more than single draws.
 _WHOLES = tuple(
@@ -17,7 +17,7 @@ CONFIDENCE = Setting(
 MIN_N = Setting("min_n", "integer", "The smallest n to use; the others are 4, 16, ... times it.")
 
 KIND = Kind(
-    "estimator",
+    __name__,
     "Check that an estimate converges to the truth, with honest error bars.",
     settings=(
         Setting("truth", "number", "The true value, such as 'pi' or 'e - 1'.", required=True),

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
+from ...engine.execute import check_from_python
 from ...errors import InputError, NoEvidenceError, SubjectError
 from ...options import Options
 from ...result import Result, Verdict
 from ...subjects.base import Code
 from ...words import number
-from ..execute import check_from_python
 from ..findings import Findings
 from . import KIND, drivers
 from .assess import assess

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from hypothesis.strategies import SearchStrategy
 
+from ...engine.execute import conclude, execute, in_session
 from ...errors import InputError, nearest
 from ...options import Options
 from ...result import Check, Result, Verdict
@@ -19,7 +20,6 @@ from ...subjects.base import Code
 from ...subjects.local import wrap
 from ...targets.text import parse_target
 from ...words import clip
-from ..execute import conclude, execute, in_session
 from ..findings import Findings
 from ..sampler import KIND
 from .outcome import NoUsablePointError

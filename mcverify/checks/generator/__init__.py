@@ -1,7 +1,7 @@
 """Uniform generators: a stream of independent values, uniform on [0, 1) or on whole numbers."""
 
+from ...engine.kind import Kind, Setting
 from ...subjects.contract import COUNT, Contract
-from ..kind import Kind, Setting
 
 LEVELS = ("basic", "standard")
 ROLES = {
@@ -13,7 +13,7 @@ ROLES = {
 }  # fmt: skip
 
 KIND = Kind(
-    "generator",
+    __name__,
     "Test a stream of uniforms or raw integers, and say what generator it is.",
     settings=(
         Setting("level", "text", "basic is for course work. Default: standard.", choices=LEVELS),

@@ -5,11 +5,11 @@ from numbers import Integral
 from typing import Any
 
 from ... import words
+from ...engine.execute import check_from_python
 from ...errors import InputError, NoEvidenceError, nearest
 from ...options import Options
 from ...result import Check, Result, Verdict
 from ...subjects.base import Code, Data, Subject
-from ..execute import check_from_python
 from ..findings import Findings
 from ..stages import Stage, climb, stage_share, totals_up_to
 from . import KIND, LEVELS, seeding, summary

@@ -1,8 +1,8 @@
 """Integrators: routines that are handed an integrand, a domain and a count."""
 
+from ...engine.kind import Kind, Setting
 from ...subjects.contract import COUNT, Contract
 from ..estimator import CONFIDENCE, MIN_N, RATE, STDERR
-from ..kind import Kind, Setting
 
 
 def _ends(*words: str) -> tuple[str, ...]:
@@ -26,7 +26,7 @@ _ROLES = {
 }  # fmt: skip
 
 KIND = Kind(
-    "integrator",
+    __name__,
     "Check a routine such as integrate(f, a, b, n) on integrands with known integrals.",
     settings=(
         Setting("dim", "integer", "Use only this dimension. Default: all that it accepts."),

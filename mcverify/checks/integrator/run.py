@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from ...engine.execute import check_from_python
 from ...errors import InputError
 from ...options import Options
 from ...result import Result, Verdict
@@ -14,7 +15,6 @@ from ..estimator.ladder import Tally
 from ..estimator.looks import LOOKS, examine
 from ..estimator.trial import Trial, probe
 from ..estimator.view import Look
-from ..execute import check_from_python
 from ..findings import Findings
 from . import KIND
 from .battery import make_battery

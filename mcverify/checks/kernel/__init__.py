@@ -1,7 +1,7 @@
 """Kernels: one step of a Markov chain, which must leave a distribution unchanged."""
 
+from ...engine.kind import Kind, Setting
 from ...subjects.contract import Contract
-from ..kind import Kind, Setting
 
 _STATES = [
     "x",
@@ -35,7 +35,7 @@ DENSITY_ROLES = {
 DATA = ("data", "y", "obs", "observed", "observation", "observations", "ys", "yobs")
 
 KIND = Kind(
-    "kernel",
+    __name__,
     "Check that one step of an MCMC method keeps its target, and moves.",
     settings=(
         Setting(

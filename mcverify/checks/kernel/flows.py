@@ -14,9 +14,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ...engine.outcome import NO_FINDING, Outcome, bonferroni
 from ...stats.counts import Floats, binomial_pvalue
 from ...stats.paired import zero_mean_pvalue
-from ..sampler.outcome import CLEAR, Outcome, strongest
 from .views import Scale
 
 _REGION_EDGES = 17
@@ -70,7 +70,7 @@ class Flow:
 
     def outcome(self) -> Outcome:
         """Half of the share goes to the smooth scores, and half to the regions."""
-        return strongest([strongest(self._scores()), self._regions()])
+        return bonferroni([bonferroni(self._scores()), self._regions()])
 
     def _changes(self) -> Iterator[tuple[Floats, Floats]]:
         before, after = np.nonzero(self.table)
@@ -80,7 +80,7 @@ class Flow:
     def _scores(self) -> Iterator[Outcome]:
         for order, (drift, changes) in enumerate(zip(self.drifts(), self._changes(), strict=True)):
             if abs(drift.z) < _WORTH_TESTING:
-                yield CLEAR
+                yield NO_FINDING
                 continue
             text = (
                 f"From exact draws of the target, {self.scale.name} "
@@ -88,12 +88,12 @@ class Flow:
                 "standard errors."
             )
             bound = float(np.ptp(self.scale.scores[order]))
-            yield Outcome(zero_mean_pvalue(*changes, bound), text.__str__)
+            yield Outcome(zero_mean_pvalue(*changes, bound), text)
 
     def _regions(self) -> Outcome:
         marks = self.scale.marks(_REGION_EDGES) + 1
         if not len(marks):
-            return CLEAR
+            return NO_FINDING
         low, high = np.append(0 * marks, marks[:-1]), np.append(marks, marks[1:])
         entered, left = self.crossings(low, high)
         pvalues = binomial_pvalue(entered, entered + left, 0.5)
@@ -103,4 +103,4 @@ class Flow:
             f"{self.scale.between(low[at], high[at])} and {left[at]:,} leave it. The two should "
             "balance."
         )
-        return Outcome(min(1.0, float(pvalues[at]) * len(low)), text.__str__)
+        return Outcome(min(1.0, float(pvalues[at]) * len(low)), text)

@@ -8,11 +8,11 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from ...engine.outcome import Outcome, bonferroni
 from ...stats.counts import Floats
 from ...stats.multinomial import goodness_of_fit
 from ...stats.paired import symmetric_pvalue
 from ...words import percent
-from ..sampler.outcome import Outcome, strongest
 from .views import Scale
 
 Columns = Mapping[str, Floats]
@@ -72,7 +72,7 @@ class Balance:
             f"by {abs(totals[i, j]) / squares[i, j] ** 0.5:.3g} standard errors."
         )
         tests = max(1, len(totals) * (len(totals) - 1) // 2)
-        return Outcome(min(1.0, float(pvalues[i, j]) * tests), text.__str__)
+        return Outcome(min(1.0, float(pvalues[i, j]) * tests), text)
 
     def _of(self, cells: NDArray[np.intp]) -> Floats:
         pairs = zip(self._features, cells, strict=True)
@@ -101,7 +101,7 @@ class Ranks:
             counts += np.bincount(ranks, minlength=len(counts))
 
     def outcome(self, rng: np.random.Generator, alpha: float) -> Outcome:
-        return strongest(self._each(rng, alpha))
+        return bonferroni(self._each(rng, alpha))
 
     def _each(self, rng: np.random.Generator, alpha: float) -> Iterator[Outcome]:
         for name, counts in self.counts.items():
@@ -111,4 +111,4 @@ class Ranks:
                 f"{name} have the shares {', '.join(map(percent, counts / counts.sum()))}. "
                 "They should be equal."
             )
-            yield Outcome(goodness_of_fit(counts, even, rng, alpha).pvalue, text.__str__)
+            yield Outcome(goodness_of_fit(counts, even, rng, alpha).pvalue, text)

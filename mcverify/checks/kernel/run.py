@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...engine.execute import check_from_python
 from ...errors import InputError, NoEvidenceError, SubjectError
 from ...options import Options, derive_seed
 from ...result import Result, Verdict
@@ -14,9 +15,8 @@ from ...targets.law import Law
 from ..chain.reference import Reference
 from ..chain.run import judge_runs
 from ..chain.runs import KernelRuns
-from ..execute import check_from_python
 from ..findings import Findings
-from ..sampler.inputs import law_of
+from ..iid.targets import law_of
 from ..stages import climb, totals_up_to
 from . import KIND
 from .calling import Stepper

@@ -18,7 +18,7 @@ from ...subjects.local import Local
 from ...targets.law import Law
 from ...targets.trusted import TrustedSample
 from ...words import counted
-from ..sampler.inputs import law_of
+from ..iid.targets import law_of
 from . import DATA, STATE
 from .states import Space
 from .views import Frame, coordinate_names, robust_units, statistics_of

@@ -8,13 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from ...engine.kind import CheckSpec
+from ...engine.look import Look
+from ...engine.outcome import Outcome, bonferroni
 from ...result import Basis, Check, Layer, Plot, Verdict
 from ...words import percent
+from .. import iid
 from ..findings import Findings, judge, split
-from ..sampler.battery import Battery
-from ..sampler.design import Design
-from ..sampler.explain import assess, explain
-from ..sampler.outcome import Outcome, strongest
+from ..iid.design import Design
+from ..iid.report import describe
+from ..iid.sample import Sample as Battery
+from ..iid.testing import run_checks
 from .calling import Stepper
 from .flows import Flow
 from .movement import SMALLEST_REGION, Movement
@@ -68,7 +72,7 @@ class Trial:
         self._balance = Balance(chosen(scales)) if reversible else None
         self._ranks = Ranks(chosen(scales), STEPS + 1) if reversible else None
         self._battery: Battery | None = None
-        self._outcomes: dict[str, Outcome] = {}
+        self._ends: Look | None = None
 
     def add(self, steps: int) -> None:
         """Walk as many fresh chains as make so many `steps`."""
@@ -87,11 +91,14 @@ class Trial:
         shares = split(alpha, _WEIGHTS)
         findings.checks = []
         if self._battery is not None:
-            for support in self._battery.supports:
-                support.stray_label = self._stepper.stray
-            self._outcomes = assess(self._battery, findings, self._rng, shares[_ENDS])
+            self._battery.stray = self._stepper.stray
+            specs = (*iid.CHECKS, CheckSpec("unused", 1.3, "exact"))
+            self._ends = Look(specs, shares[_ENDS], self._rng)
+            run_checks(self._battery, self._ends)
+            findings.checks = self._ends.checks
+            findings.warnings = [outcome.text for outcome in self._ends.warnings.values()]
         flows = {name: flow.outcome() for name, flow in self.flows.items()}
-        outcomes = {"stationarity": strongest(o for n, o in flows.items() if n not in _OWN_CHECK)}
+        outcomes = {"stationarity": bonferroni(o for n, o in flows.items() if n not in _OWN_CHECK)}
         outcomes |= {check: flows[name] for name, check in _OWN_CHECK.items() if name in flows}
         if self._balance is not None and self._ranks is not None:
             outcomes["detailed-balance"] = self._balance.outcome()
@@ -113,12 +120,8 @@ class Trial:
 
     def finish(self, findings: Findings, alpha: float) -> None:
         """Add the movement check, the figures and the plots, after the last look."""
-        if self._battery is not None and self._outcomes:
-            ends = Findings(checks=[c for c in findings.checks if c.name in self._outcomes])
-            explain(self._battery, ends, self._outcomes, alpha)
-            findings.details |= ends.details
-            findings.plots += ends.plots
-            findings.notes += ends.notes
+        if self._battery is not None and self._ends is not None:
+            describe(findings, self._battery, self._ends, alpha)
         if not findings.failed:
             findings.checks.append(self.movement.check(findings.draws, given_data=self._given_data))
         findings.details |= {
@@ -215,4 +218,4 @@ class Trial:
 
 def _judged(name: str, outcome: Outcome, alpha: float) -> Check:
     _, basis, passed = _CHECKS[name]
-    return judge(name, outcome.pvalue, alpha, failed=outcome.say(), passed=passed, basis=basis)
+    return judge(name, outcome.pvalue, alpha, failed=outcome.text, passed=passed, basis=basis)

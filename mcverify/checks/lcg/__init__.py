@@ -1,11 +1,11 @@
 """Linear congruential generators: exact analysis of (a, c, m), and of code that claims them."""
 
+from ...engine.kind import Kind, Setting
 from ...subjects.contract import Contract
 from ..generator import ROLES
-from ..kind import Kind, Setting
 
 KIND = Kind(
-    "lcg",
+    __name__,
     "Analyse x' = (a x + c) mod m exactly, and check code that claims to follow it.",
     settings=(
         Setting("a", "integer", "The multiplier.", required=True),

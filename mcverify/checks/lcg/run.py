@@ -5,12 +5,12 @@ from numbers import Integral, Real
 from typing import Any
 
 from ... import words
+from ...engine.execute import check_from_python
 from ...errors import InputError, NoEvidenceError
 from ...options import Options
 from ...result import Check, Result, Verdict
 from ...stats.congruence import Lcg
 from ...subjects.base import Code, Data, Subject
-from ..execute import check_from_python
 from ..findings import Findings
 from ..generator.forms import as_values
 from ..generator.phrases import recurrence

@@ -1,7 +1,7 @@
 """Stochastic processes: paths of a random walk, a Bernoulli process or a Markov chain."""
 
+from ...engine.kind import Kind, Setting
 from ...subjects.contract import COUNT, SURE_COUNT, Contract
-from ..kind import Kind, Setting
 
 _UNITS = ("timesteps", "moves", "jumps", "hops", "transitions", "days", "periods", "epochs")
 _TIME = (
@@ -12,7 +12,7 @@ _TIME = (
 _NOT_COUNTS = ("stepsize", "stepssize")
 
 KIND = Kind(
-    "process",
+    __name__,
     "Check the paths of a random walk, a Bernoulli process or a Markov chain.",
     settings=(
         Setting("target", "target", "The model, such as 'RandomWalk(dim=2)'.", required=True),

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...engine.seeding import Agreement, Seeding
 from ...errors import SubjectError
 from ...subjects.base import Code
 from ...words import counted, number
-from ..sampler.probing import Probe
 from . import drivers
 from .paths import Paths
 from .precision import TOLERANCE
@@ -59,7 +59,8 @@ class Source:
         n, other = (steps, steps + 2) if steps else _TRIAL_STEPS
         position = subject.position
         first = self._trial(n)
-        again = subject.run(drivers.extremes, at=position, n=n, calls=1)[0]
+        with subject.replaying(position):
+            again = subject.run(drivers.extremes, n=n, calls=1)[0]
         seconds = subject.last_run
         arrays = first["arrays"]
         if self.counted or self.tally.transient:
@@ -77,7 +78,8 @@ class Source:
         self.alone = seeded or (same and not self.tally.transient)
         repeatable = np.array_equal(arrays[0], again, equal_nan=True)
         pace = seconds / self.draws_per_call / (_ENDS_A_TRIAL if self.ends else 1)
-        self.probe = Probe(seeded, repeatable, one_at_a_time=False, seconds_per_draw=pace)
+        replay = Agreement.EXACT if repeatable else Agreement.NONE
+        self.seeding, self.pace = Seeding(replay, seeded, subject.takes), pace
         self._origin = self._find_origin() if self.ends and self.adjustable and not same else 0
 
     def _trial(self, n: int) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...engine.outcome import NO_FINDING, Outcome, bonferroni
 from ...result import Plot
 from ...stats.counts import Floats, deviance
 from ...stats.multinomial import contingency
@@ -19,7 +20,6 @@ from ...stats.sequential import MeanTest, table_pvalue
 from ...targets.matrices import Theory
 from ...targets.processes import MarkovChain
 from ...words import counted, percent
-from ..sampler.outcome import CLEAR, Outcome, strongest
 from . import chain_report, chain_slips
 from .echo import Echo
 from .memory import Memory, Wording, pooled
@@ -152,22 +152,22 @@ class ChainTally(Tally):
                 f"The paths hold {self.states.stray!r}, which is none of the chain's "
                 f"{counted(self.theory.size, 'state')}."
             )
-            return {"support": Outcome(0.0, text.__str__)}
-        found = {"support": CLEAR} if self.draws else {}
+            return {"support": Outcome(0.0, text)}
+        found = {"support": NO_FINDING} if self.draws else {}
         if self.ends:
-            found["end-point"] = strongest(self._end_point(n) for n in sorted(self.ends))
+            found["end-point"] = bonferroni(self._end_point(n) for n in sorted(self.ends))
             if self.chain.start is None and len(self.ends) > 1:
-                found["chapman-kolmogorov"] = strongest(self._onward(alpha))
+                found["chapman-kolmogorov"] = bonferroni(self._onward(alpha))
         if not self.transitions.any():
             return found
         if self.chain.start is not None:
             found["start"] = self._start(self.chain.start)
         found["transitions"] = self._table(self.transitions, self.matrix, "One step", self.name)
         found |= self.memory.outcomes(alpha)
-        found["stationarity"] = strongest([found["stationarity"], *self._occupation()])
+        found["stationarity"] = bonferroni([found["stationarity"], *self._occupation()])
         found["autocorrelation"] = self.echo.outcome()
         if any(counts.any() for counts in self.jumps.values()):
-            found["chapman-kolmogorov"] = strongest(
+            found["chapman-kolmogorov"] = bonferroni(
                 self._table(
                     counts, pooled(self.theory.power(span), self.memory.width),
                     f"{span} steps", self.memory.name,
@@ -212,7 +212,7 @@ class ChainTally(Tally):
                 f"from where it is after {first}."
             )
             test = contingency(np.stack([counts, moved]), self.rng, alpha)
-            yield Outcome(test.pvalue, text.__str__)
+            yield Outcome(test.pvalue, text)
 
     def _worst(self, counts: Indices, law: Floats) -> str:
         row = int(np.argmax(deviance(counts, counts.sum() * law)))
@@ -244,8 +244,8 @@ class ChainTally(Tally):
                     f"its time in {self.name(state)}, where the stationary law has "
                     f"{percent(law[state])}."
                 )
-                outcomes.append(Outcome(float(pvalue), text.__str__))
-            yield strongest(outcomes)
+                outcomes.append(Outcome(float(pvalue), text))
+            yield bonferroni(outcomes)
 
     def diagnosis(self, failed: Collection[str]) -> str:
         return chain_slips.likely_slip(self, failed)

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from ...engine.outcome import Outcome, bonferroni
 from ...stats.counts import Floats, deviance
 from ...stats.sequential import MeanTest, table_pvalue
 from ...words import amount, number
-from ..sampler.outcome import Outcome, strongest
 from .paths import Indices
 from .steps import Sphere, axis_name, some_axes, squared_norms
 from .tally import between
@@ -76,7 +76,7 @@ class Directions:
         self.quartic.add(squared_norms(squares) - 3 / (self.law.dim + 2), self._variance, moved)
 
     def outcome(self) -> Outcome:
-        return strongest(self._outcomes())
+        return bonferroni(self._outcomes())
 
     def _outcomes(self) -> Iterator[Outcome]:
         what = "steps" if self.n == 1 else "end points"
@@ -98,14 +98,14 @@ class Directions:
             f"where {amount(self.signs.mean())} were expected."
         )
         slack = self.law.signs * self.slack
-        yield Outcome(table_pvalue(self.signs, self.law.chances, slack), text.__str__)
+        yield Outcome(table_pvalue(self.signs, self.law.chances, slack), text)
         due, gap = 3 / (self.law.dim + 2), self.quartic.mean
         text = (
             f"The {what} favour the {'axes' if gap > 0 else 'diagonals'}: the fourth powers of a "
             f"direction's coordinates sum to {number(due + gap, 10 * gap)} on average, not "
             f"{number(due, 10 * gap)}."
         )
-        yield Outcome(float(self.quartic.pvalues()[0]), text.__str__)
+        yield Outcome(float(self.quartic.pvalues()[0]), text)
 
 
 def _angle(a: int, b: int, dim: int) -> View:

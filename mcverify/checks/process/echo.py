@@ -7,10 +7,10 @@ known variance. So `MeanTest` applies to each lag.
 import numpy as np
 from scipy import fft, special
 
+from ...engine.outcome import Outcome
 from ...stats.counts import Floats
 from ...stats.sequential import MeanTest
 from ...words import number
-from ..sampler.outcome import Outcome
 
 LAGS = np.arange(1, 513)
 # Reports show this many lags.
@@ -67,4 +67,4 @@ class Echo:
             f"{self.noun} that lie {LAGS[best]} apart have a correlation of "
             f"{number(measured[best])}, not 0."
         )
-        return Outcome(min(1.0, float(pvalues[best])), text.__str__)
+        return Outcome(min(1.0, float(pvalues[best])), text)

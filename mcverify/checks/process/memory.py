@@ -15,12 +15,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...engine.outcome import NO_FINDING, Outcome, bonferroni
 from ...stats.counts import Floats
 from ...stats.multinomial import SCREEN
 from ...stats.repeats import NEGLIGIBLE, Stretch, repeated_stretch
 from ...stats.sequential import association, table_pvalue
 from ...words import counted
-from ..sampler.outcome import CLEAR, Outcome, strongest
 from .paths import Indices, times_of
 from .tally import frequency
 
@@ -152,7 +152,7 @@ class Memory:
         self._evidence = {name: outcome.pvalue for name, outcome in tried.items()}
         checks = dict.fromkeys(context.check for context in self.contexts.values())
         found = {
-            check: strongest(tried[k] for k, c in self.contexts.items() if c.check == check)
+            check: bonferroni(tried[k] for k, c in self.contexts.items() if c.check == check)
             for check in checks
         }
         return found | ({"repeats": self._repeats()} if self._head else {})
@@ -195,12 +195,12 @@ class Memory:
         mass = max(self._mass + self.slack, np.bincount(head).max() / len(head))
         self.stretch = found = repeated_stretch(head.astype(float), mass)
         if found is None:
-            return CLEAR
+            return NO_FINDING
         text = (
             f"A stretch of {found.length:,} steps occurs again, step for step, "
             f"{counted(found.second - found.first, 'step')} later."
         )
-        return Outcome(NEGLIGIBLE, text.__str__)
+        return Outcome(NEGLIGIBLE, text)
 
 
 def pooled(chances: Floats, width: int) -> Floats:

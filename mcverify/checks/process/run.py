@@ -5,6 +5,8 @@ from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
+from ...engine import reproducibility
+from ...engine.execute import check_from_python
 from ...errors import InputError, NoEvidenceError
 from ...options import Options
 from ...result import Result
@@ -12,9 +14,7 @@ from ...subjects.base import Code, Data, Subject
 from ...targets.processes import BernoulliProcess, MarkovChain, RandomWalk
 from ...targets.text import unnamed
 from ...words import clip
-from ..execute import check_from_python
 from ..findings import Findings, judge, split
-from ..sampler.probing import reproducibility
 from ..stages import climb, totals_up_to
 from . import KIND
 from .calls import MAX_STEPS, Source
@@ -151,10 +151,9 @@ class _Trial:
             else:
                 self._climb(source, budget)
         finally:
-            checks, warnings, notes = reproducibility(subject, source.probe)
-            self.findings.checks += checks if self.findings.checks else []
-            self.findings.warnings += source.warnings + warnings
-            self.findings.notes += source.notes + notes
+            self.findings.warnings += source.warnings
+            self.findings.notes += source.notes
+            reproducibility.report(source.seeding, self.findings)
 
     def _climb(self, source: Source, budget: int) -> None:
         def draw(count: int) -> None:
@@ -168,7 +167,7 @@ class _Trial:
         totals = totals_up_to(budget, [total for total in _TOTALS if total >= least] or [least])
         for stage, _ in climb(
             source.subject, self.options, self.findings, totals, draw,
-            minimum=MIN_DRAWS, forecast=source.probe.seconds_per_draw,
+            minimum=MIN_DRAWS, forecast=source.pace,
         ):  # fmt: skip
             self._look(stage.alpha)
             if self.findings.failed or (self.unknown_steps and not self.findings.checks):
@@ -196,7 +195,7 @@ class _Trial:
 
         for stage, paths in climb(
             source.subject, self.options, self.findings, totals_up_to(budget, _TOTALS), draw,
-            minimum=MIN_DRAWS, forecast=source.probe.seconds_per_draw,
+            minimum=MIN_DRAWS, forecast=source.pace,
         ):  # fmt: skip
             self._judge_alone(paths, False, stage.alpha)
             if self.findings.failed or paths.stopped:
@@ -224,7 +223,7 @@ class _Trial:
         self.findings.checks = [
             judge(
                 name, outcome.pvalue, shares[name], basis=basis, passed=passed,
-                failed=outcome.say() if outcome.pvalue <= shares[name] else "",
+                failed=outcome.text if outcome.pvalue <= shares[name] else "",
             )
             for name, (_, basis, passed) in CHECKS.items()
             if (outcome := outcomes.get(name))

@@ -11,10 +11,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...engine.outcome import Outcome
 from ...stats.counts import Floats, deviance
 from ...stats.sequential import MeanTest, table_pvalue
 from ...words import amount, counted, number
-from ..sampler.outcome import Outcome
 from .paths import Indices
 from .steps import Cells, Sphere, StepLaw, Trials, squared_norms
 from .tally import between
@@ -70,7 +70,7 @@ class Spread:
                 f"{number(seen / rate, gap / rate)}, not {number(due / rate, gap / rate)}"
             )
         text = f"After {counted(self.n, 'step')} {text}."
-        return Outcome(float(self.squares.pvalues()[0]), text.__str__)
+        return Outcome(float(self.squares.pvalues()[0]), text)
 
     def end_point(self) -> Iterator[Outcome]:
         for (name, _, cells), counts in zip(self.views, self.counts, strict=True):

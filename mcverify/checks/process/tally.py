@@ -7,9 +7,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from ...engine.outcome import Outcome
 from ...result import Basis, Plot
 from ...words import number, percent
-from ..sampler.outcome import Outcome
 from .paths import Paths
 from .reading import Reader
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...engine.outcome import NO_FINDING, Outcome, bonferroni
 from ...errors import NoEvidenceError
 from ...result import Plot
 from ...stats.counts import Floats, deviance
 from ...stats.rounding import Rounding
 from ...stats.sequential import MeanTest, table_pvalue
 from ...words import number
-from ..sampler.outcome import CLEAR, Outcome, strongest
 from . import walk_report, walk_slips
 from .directions import Directions
 from .echo import Echo
@@ -186,28 +186,28 @@ class WalkTally(Tally):
     def outcomes(self, alpha: float) -> dict[str, Outcome]:
         if self.breach is not None:
             return {"support": Outcome(0.0, self.describe_breach)}
-        found = {"support": CLEAR} if self.steps else {}
+        found = {"support": NO_FINDING} if self.steps else {}
         if self.directions:
-            found["isotropy"] = strongest(each.outcome() for each in self.directions.values())
+            found["isotropy"] = bonferroni(each.outcome() for each in self.directions.values())
         elif self.kinds.any():
             found["step-law"] = self._step_law()
         if self.steps:
-            found["drift"] = strongest(self._drifts())
+            found["drift"] = bonferroni(self._drifts())
         found |= self.memory.outcomes(alpha)
         for name, echo in (("autocorrelation", self.echo), ("between-paths", self.end_echo)):
             if echo.n:
                 found[name] = echo.outcome()
         spreads = [spread for n, spread in sorted(self.spreads.items()) if n > 1]
         if spreads:
-            found["diffusion"] = strongest(spread.diffusion() for spread in spreads)
-            found["end-point"] = strongest(o for spread in spreads for o in spread.end_point())
+            found["diffusion"] = bonferroni(spread.diffusion() for spread in spreads)
+            found["end-point"] = bonferroni(o for spread in spreads for o in spread.end_point())
         return found
 
     def _step_law(self) -> Outcome:
         total, chances = self.kinds.sum(), self.law.chances
         kind = 0 if len(chances) == 2 else int(np.argmax(deviance(self.kinds, total * chances)))
         text = f"{self.law.names[kind]} occurs {frequency(self.kinds[kind], total, chances[kind])}."
-        return Outcome(table_pvalue(self.kinds, chances), (text[0].upper() + text[1:]).__str__)
+        return Outcome(table_pvalue(self.kinds, chances), (text[0].upper() + text[1:]))
 
     def _drifts(self) -> Iterator[Outcome]:
         for axis, pvalue in enumerate(self.drift.pvalues()):
@@ -217,7 +217,7 @@ class WalkTally(Tally):
                 f"The {self.law.mean_name(axis)} is {number(due + gap, 10 * gap)}, not "
                 f"{number(due, 10 * gap)}."
             )
-            yield Outcome(float(pvalue), text.__str__)
+            yield Outcome(float(pvalue), text)
 
     @property
     def measured_drift(self) -> Floats:

@@ -1,18 +1,19 @@
 """`check_sampler`."""
 
 from dataclasses import replace
-from numbers import Real
 from typing import Any
 
+from ...engine.execute import check_from_python
+from ...engine.findings import Findings
+from ...engine.loop import run_experiment
 from ...errors import InputError
 from ...options import Options, derive_seed
 from ...result import Result
-from ...subjects.base import Code, Data, Subject
-from ..execute import check_from_python
-from ..findings import Findings
+from ...subjects.base import Code, Data
+from ..iid.targets import law_of
 from . import KIND
-from .inputs import law_of
-from .trial import Trial
+from .experiment import SamplerExperiment
+from .source import open_code, open_data
 
 
 def check_sampler(
@@ -64,22 +65,22 @@ def check_sampler(
 
 
 def run(
-    subject: Subject,
+    subject: Code | Data,
     options: Options,
     findings: Findings,
     *,
-    target: Any = None,
+    target: object = None,
     acceptance: float | None = None,
 ) -> None:
-    if acceptance is not None and not (isinstance(acceptance, Real) and 0 < acceptance <= 1):
-        raise InputError(f"acceptance must be above 0 and at most 1; got {acceptance!r}.")
+    if acceptance is not None and not 0 < acceptance <= 1:
+        raise InputError(f"acceptance must be above 0 and at most 1; got {acceptance:g}.")
     law = law_of(target, replace(options, seed=derive_seed(options.seed, "trusted")))
     findings.target = law.text
-    trial = Trial(law, options, findings, acceptance and float(acceptance))
     if isinstance(subject, Data):
         if acceptance is not None:
             raise InputError("Saved draws have no acceptance rate to check.")
-        trial.judge_data(subject)
+        source, schedule, origin = open_data(subject, law, options)
     else:
-        assert isinstance(subject, Code)
-        trial.judge_code(subject)
+        source, schedule, origin = open_code(subject, law, options)
+    experiment = SamplerExperiment(law, origin, acceptance, options)
+    run_experiment(source, experiment, schedule, options, findings)
