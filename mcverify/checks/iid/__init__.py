@@ -23,4 +23,5 @@ CHECKS = declare(
     CheckSpec("independence", 1.5, "bound", "No draw depends on those before it."),
     CheckSpec("joint", 2, "bound", "The coordinates go together as they should."),
     CheckSpec("limited-resolution", 0.1, "bound", warns=True),
+    CheckSpec("outlier", 0.1, "bound", warns=True),
 )

@@ -111,7 +111,7 @@ class OneSample(Histogram):
         super().__init__(axis)
         self.masses = np.maximum(axis.cells.masses, 0)
         self.below, self.above = axis.cells.below, axis.cells.above
-        self._extremes = np.array([np.inf, -np.inf])
+        self.extremes = np.array([np.inf, -np.inf])
         self._copies, self._at_ends = np.zeros(2, np.int64), np.zeros(2, np.int64)
 
     def add(self, ordered: Floats) -> None:
@@ -123,10 +123,10 @@ class OneSample(Histogram):
             ordered.searchsorted(low, "right"),
             len(ordered) - ordered.searchsorted(high),
         )
-        known = self._extremes
-        self._extremes = np.array([np.fmin(known[0], ordered[0]), np.fmax(known[1], ordered[-1])])
-        new = ordered.searchsorted(self._extremes, "right") - ordered.searchsorted(self._extremes)
-        self._copies = new + self._copies * (self._extremes == known)
+        known = self.extremes
+        self.extremes = np.array([np.fmin(known[0], ordered[0]), np.fmax(known[1], ordered[-1])])
+        new = ordered.searchsorted(self.extremes, "right") - ordered.searchsorted(self.extremes)
+        self._copies = new + self._copies * (self.extremes == known)
 
     def allow_uniform_grid(self, step: float) -> None:
         """Widen the null to draws made from uniforms that are up to `step` apart.
