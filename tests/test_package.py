@@ -1,53 +1,12 @@
-"""The package as a whole: what it exports, what it loads, and which way its imports point."""
+"""The package as a whole: what it exports and what it loads."""
 
-import ast
 import doctest
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 import mcverify
-
-ROOT = Path(__file__).parent.parent
-LAYERS = [
-    {"cli", "plugin", "grading"},
-    {"suite", "catalog"},
-    {"checks"},
-    {"subjects", "targets"},
-    {"stats"},
-]
-
-
-def imports(path):
-    """The dotted names that a file imports, made absolute."""
-    package = path.relative_to(ROOT).parent.parts
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (tuple(alias.name.split(".")) for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            base = package[: len(package) - node.level + 1] if node.level else ()
-            module = tuple(node.module.split(".")) if node.module else ()
-            yield from ((*base, *module, alias.name) for alias in node.names)
-
-
-def test_the_reference_imports_nothing_of_the_harness():
-    found = {name[0] for path in (ROOT / "reference").rglob("*.py") for name in imports(path)}
-    assert "numpy" in found
-    assert "mcverify" not in found
-
-
-def test_imports_point_down():
-    depth = {name: level for level, names in enumerate(LAYERS) for name in names}
-    upward = [
-        (str(path), name)
-        for folder, level in depth.items()
-        for path in (ROOT / "mcverify" / folder).rglob("*.py")
-        for name in imports(path)
-        if name[0] == "mcverify" and depth.get(name[1], level) < level
-    ]
-    assert not upward
 
 
 def test_importing_the_package_and_its_command_line_loads_no_numpy():

@@ -60,7 +60,7 @@ def try_out(
     Shows what they catch and how long they take. Exits with 1 if a reference solution does not
     pass, or a flawed one is not caught.
     """
-    from ..grading.marks import REST
+    from ..grading.assignment import REST
     from ..grading.rehearsal import rehearse
 
     made, notes = load(assignment, given), list[str]()
@@ -86,7 +86,7 @@ def try_out(
             say(f"Checks: {', '.join(checks)}.", 2)
             unknown = lines[0].graded.weights.keys() - {*checks, REST}
             notes += [
-                f"{name} has a weight for {c!r}, which is none of its checks." for c in unknown
+                f"{name} has a weight for {c!r}, a check that it never gets." for c in unknown
             ]
     print()
     for note in notes:

@@ -23,6 +23,8 @@ class CheckSpec:
 
     `weight` sets its share of alpha, and is 0 for a check with no chance in it. `passed` is its
     message on a pass. One that only `warns` is not listed in results: its finding is a warning.
+    With `credit`, a new assignment gives it a part of the points. That suits a check which every
+    gross fault fails, so that only work which is nearly right earns them.
 
     Its file is `name` in the package `home`. That file defines ``test(evidence, look)``, which
     returns an `Outcome`, or None where the check does not apply.
@@ -33,6 +35,7 @@ class CheckSpec:
     basis: Basis
     passed: str = ""
     warns: bool = False
+    credit: bool = False
     home: str = ""
 
     @property

@@ -12,7 +12,7 @@ from typing import Any
 from ..catalog import get_problem
 from ..checks import get_kind
 from ..checks.family.ranges import Range
-from ..errors import InputError
+from ..errors import InputError, nearest
 from ..files import read_bytes, read_text
 from ..options import DEFAULT_ALPHA, Options, derive_seed, make_options
 from ..subjects.scripts.reading import SUFFIXES, read_script
@@ -22,6 +22,8 @@ from ..suite.settings import realise
 from ..suite.task import Task, refuse_unknown
 from . import shortcuts
 
+# The weight that only a full pass earns.
+REST = "rest"
 DEFAULT_TIMEOUT = 10.0
 DEFAULT_CLASS_SIZE = 1000
 DEFAULT_FILE = "solution.py"
@@ -168,6 +170,10 @@ def _graded(task: Task, table: Mapping[str, Any]) -> GradedTask:
     weights = given.get("weights", {})
     if not isinstance(weights, Mapping):
         raise InputError(f"weights must be a table, such as {{ks = 1, rest = 2}}; got {weights!r}.")
+    known = [*get_kind(task.kind).check_names, REST]
+    for check in weights:
+        if check not in known:
+            raise InputError(f"weights names no check: {check!r}. {nearest(check, known)}")
     forbid = _texts(given, "forbid")
     problem = get_problem(task.problem) if task.problem else None
     signature = _text(given, "signature") or (problem.signature if problem else "")

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..catalog import get_problem
+from ..checks import get_kind
 from ..errors import InputError
 from ..files import read_bytes
 from .assignment import (
@@ -16,6 +17,7 @@ from .assignment import (
     DEFAULT_FILE,
     DEFAULT_TIMEOUT,
     MAX_OWN_BYTES,
+    REST,
     Assignment,
     GradedTask,
     wanted,
@@ -27,12 +29,6 @@ _WIDTH = 88
 _HANDOUT = (
     b"# The public tasks. Try your work with: mcverify assignment check THIS-FILE YOUR-FILE\n"
 )
-# Checks that a gross fault fails too, so that they reward only work which is nearly right.
-_WEIGHTS = {
-    "sampler": {"ks": 1, "moments": 1, "rest": 2},
-    "estimator": {"bias": 1, "rest": 1},
-    "integrator": {"bias": 1, "rest": 1},
-}
 _STARTER = f"""\
 title = "Monte Carlo methods"
 timeout = {DEFAULT_TIMEOUT:g}  # seconds for a subject, at each value of its parameters
@@ -59,8 +55,8 @@ def starter(names: Sequence[str]) -> str:
             "points": 10,
         }
         table |= {key: problem.task[key] for key in ("params", "forbid") if key in problem.task}
-        if problem.kind in _WEIGHTS:
-            table["weights"] = _WEIGHTS[problem.kind]
+        if credited := [check.name for check in get_kind(problem.kind).checks if check.credit]:
+            table["weights"] = dict.fromkeys(credited, 1) | {REST: len(credited)}
         blocks.append(f"[[task]]  # {problem.title}\n{_pairs(table)}")
     return "\n".join([_STARTER, *blocks])
 

@@ -9,10 +9,9 @@ from ..errors import InputError, nearest
 from ..render.content import gist
 from ..result import Result, Verdict
 from . import sheets
-from .assignment import Assignment, GradedTask
+from .assignment import REST, Assignment, GradedTask
 from .jobs import Outcome
 
-REST = "rest"
 _COLUMNS = ("student", "task", "points")
 
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from ..render.content import gist, objections
 from ..result import Result, Verdict
 from ..words import counted
-from .assignment import Assignment
+from .assignment import REST, Assignment
 from .feedback import Line, in_short
-from .marks import REST, Marks
+from .marks import Marks
 from .platforms.layouts import Student
 from .sandbox.policy import LAYERS
 from .sheets import figure

@@ -17,6 +17,8 @@ from tests.grading.work import TASK, write
         (TASK.replace("wait(n, xi, rng)", "wait(n"), "signature must be such as"),
         (TASK + 'hidden = "yes"', "hidden must be true or false"),
         (TASK + "weights = [1]", "weights must be a table"),
+        (TASK + "weights = {moment = 1}", "Did you mean 'moments'"),
+        (TASK + "weights = {bias = 1}", "names no check: 'bias'"),
         (TASK + 'forbid = "normal"', "forbid must be a list"),
         (TASK + 'forbid = ["normall"]', "Did you mean 'normal'"),
         (TASK + 'forbid = ["np.random.gaussian"]', "which no library has"),

@@ -12,10 +12,10 @@ from ...engine.kind import CheckSpec, declare
 CHECKS = declare(
     __name__,
     CheckSpec("support", 0.2, "exact", "Every draw is a value that the target can take."),
-    CheckSpec("ks", 1, "bound", "The Kolmogorov-Smirnov distance is within chance."),
+    CheckSpec("ks", 1, "bound", "The Kolmogorov-Smirnov distance is within chance.", credit=True),
     CheckSpec("chi-square", 2, "exact", "The histogram fits at every resolution."),
     CheckSpec("tails", 2, "exact", "The counts in both tails fit."),
-    CheckSpec("moments", 3, "bound", "Location, scale, skew and tail weight fit."),
+    CheckSpec("moments", 3, "bound", "Location, scale, skew and tail weight fit.", credit=True),
     CheckSpec("repeats", 0.5, "bound", "No value or stretch of values recurs too often."),
     CheckSpec("gaps", 0.2, "bound", "No likely stretch is empty."),
     CheckSpec("resolution", 0.1, "exact", "The draws are not on a coarse grid."),
