@@ -148,6 +148,7 @@ class Result:
     timings: Mapping[str, float] = field(default_factory=Frozen, compare=False)
     seconds: float = field(default=0.0, compare=False)
     flags: tuple[str, ...] = ()
+    assumed: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         _freeze_fields(self, "draws", "counterexample", "details", "timings")

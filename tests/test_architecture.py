@@ -52,7 +52,7 @@ def imports(path):
 
 
 def own_imports(path):
-    """The modules of the package that a file imports. The root only re-exports, so it is left out."""
+    """The modules of the package that a file imports. The root only re-exports."""
     names = (name if name in MODULES else name.rpartition(".")[0] for name in imports(path))
     return {name for name in names if name in MODULES and name != "mcverify"}
 

@@ -120,6 +120,7 @@ def conclude(kind: str, subject: Subject | None, findings: Findings, options: Op
         call=subject.call,
         diagnosis=findings.diagnosis,
         ruled_out=tuple(findings.ruled_out) if verdict == Verdict.PASS else (),
+        assumed=tuple(dict.fromkeys(map(str, findings.assumed))),
         warnings=warned,
         notes=tuple(dict.fromkeys(findings.notes)),
         subject_hash=subject.hash,

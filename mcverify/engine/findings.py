@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..result import Check, Flag, Plot, Verdict
+from .assumptions import Assumption
 
 
 @dataclass
@@ -22,6 +23,7 @@ class Findings:
     checks: list[Check] = field(default_factory=list)
     diagnosis: str = ""
     ruled_out: list[str] = field(default_factory=list)
+    assumed: list[Assumption] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)

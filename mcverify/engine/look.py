@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from numpy.random import Generator
 
 from ..result import Check, Verdict
+from .assumptions import Assumption
 from .kind import REPRODUCIBILITY, CheckSpec
 from .outcome import Outcome
 
@@ -27,6 +28,7 @@ class Look:
         self.shares = {spec.name: alpha * spec.weight / total for spec in specs}
         self.outcomes: dict[str, Outcome] = {}
         self.warnings: dict[str, Outcome] = {}
+        self.assumed: list[Assumption] = []
         self._checks: dict[str, Check] = {}
 
     @property
@@ -57,12 +59,21 @@ class Look:
             raise LookupError(f"the check {name!r} is not declared")
         spec = self.specs.get(name) or CheckSpec(name, 0, "exact")
         check = judge(spec, outcome, self.shares.get(name, 0.0))
+        if check.verdict == Verdict.FAIL and outcome.unless and not (spec.warns or outcome.warns):
+            self.assume(outcome.unless)
+            message = outcome.unless.excuse(check.message)
+            check = Check(name, Verdict.INCONCLUSIVE, message, basis=check.basis)
         self.withdraw(name)
         self.outcomes[name] = outcome
         if check.verdict == Verdict.FAIL and (spec.warns or outcome.warns):
             self.warnings[name] = outcome
         elif not spec.warns:
             self._checks[name] = check
+
+    def assume(self, assumption: Assumption) -> None:
+        """Record what this look's verdict rests on."""
+        if assumption not in self.assumed:
+            self.assumed.append(assumption)
 
     def withdraw(self, name: str) -> None:
         """Take back a check, such as one whose failure has proved to be the target's doing."""

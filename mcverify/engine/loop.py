@@ -123,6 +123,7 @@ class _Run(Generic[Batch]):
             findings.notes.append(self._cost_of_stopping())
         if look is not None:
             findings.checks += look.checks
+            findings.assumed += look.assumed
             findings.warnings += [outcome.text for outcome in look.warnings.values()]
             self._experiment.report(look, findings)
 

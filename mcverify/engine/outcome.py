@@ -7,6 +7,7 @@ from enum import Enum
 from typing import Any, Self, TypeVar
 
 from ..result import Basis, Verdict
+from .assumptions import Assumption
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class Outcome:
         For a finding without a p-value. See `decided` and `undecided`.
     warns
         The finding is true but harmless here, so it gives a warning and no failure.
+    unless
+        An assumption without which this finding would be no fault. It is then inconclusive.
     needs_draws
         More draws could settle this inconclusive outcome, so the run may go into overtime.
     """
@@ -51,6 +54,7 @@ class Outcome:
     details: Mapping[str, Any] = field(default_factory=dict)
     verdict: Verdict | None = None
     warns: bool = False
+    unless: Assumption | None = None
     needs_draws: bool = False
 
     @classmethod

@@ -82,6 +82,9 @@ def _section(task: Result, link: Link | None) -> Iterator[str]:
         yield "### What this pass rules out"
         yield content.LIMITS
         yield "\n".join(f"- {escape(content.sentence(clause))}" for clause in task.ruled_out)
+    if task.assumed:
+        yield "### What was assumed"
+        yield "\n".join(f"- {escape(assumption)}" for assumption in task.assumed)
     if link:
         yield "\n".join(f"![{escape(p.title)}]({link(p)})" for p in content.telling_plots(task))
     if rows := content.validation(task):

@@ -57,6 +57,7 @@ def _rows(result: Result) -> list[tuple[str, str]]:
         *(("warning", warning) for warning in result.warnings),
         *(("note", note) for note in result.notes),
         *(("shown", content.sentence(clause)) for clause in result.ruled_out),
+        *(("assumed", assumption) for assumption in result.assumed),
         ("timing", content.timings(result)),
         ("passed", ", ".join(passed)),
         ("call", result.call),

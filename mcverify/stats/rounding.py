@@ -1,16 +1,29 @@
-"""Infer how finely numbers were rounded, from the numbers alone."""
+"""How far rounding may have moved a number, and the one tolerance that every check allows.
+
+Two things add up. The last place of a value is inferred from the numbers alone. And a correct
+formula is seldom right to its last place: it cancels, sums in another order, or stops a search
+early. So each value may also be off by `TOLERANCE` times the scale of its law.
+"""
 
 import math
-from dataclasses import dataclass
-from typing import Any, Literal
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .counts import Floats
 
+# The tolerance. Moving draws so little shifts a CDF by about 1e-6, which takes 1e13 draws to see.
+TOLERANCE = 1e-6
 # A few operations each round once, so a correct result may be this many last places off.
 ULPS = 4
+# Doubles may have been computed in single precision, and then scaled or shifted. They may be off
+# by this share of their size, but never by more than the second share of the law's scale.
+_ONCE_SINGLE, _ONCE_SINGLE_LIMIT = 2.0**-22, 1e-3
+# Values that differ by less than this share of their size are one value, computed in two ways.
+_SAME_DOUBLE = 1e-12
 # With fewer distinct values, any pattern among them could be chance.
 _MIN_DISTINCT = 8
 # A grid must be this much coarser than a double's last place before it can be told from none.
@@ -18,16 +31,56 @@ _MARGIN = 64
 _SAMPLE = 1024
 # Values of a finer grid may lie just midway. This part of a step sends them all the same way.
 NUDGE = 1e-6
-_BITS = {"double": 64, "single": 32, "half": 16}
+
+
+class _Type(NamedTuple):
+    """A type of float: its last place at 1, its smallest normal number, and its name."""
+
+    eps: float
+    tiny: float
+    name: str
+
+
+_TYPES = {
+    "double": _Type(2.0**-52, 2.0**-1022, "double precision (float64)"),
+    "single": _Type(2.0**-23, 2.0**-126, "single precision (float32)"),
+    "half": _Type(2.0**-10, 2.0**-14, "half precision (float16)"),
+    "bfloat": _Type(2.0**-7, 2.0**-126, "the precision of bfloat16"),
+}
+
+
+def scale_of(quantile: Callable[[float], Any]) -> float:
+    """The scale to which `TOLERANCE` refers: a law's interquartile range, given its `quantile`.
+
+    Where one value holds the middle half, a wider range is taken, and for a constant its size. A
+    law may also span so many orders of magnitude that single precision underflows within its
+    middle half; the scale is then raised so that the tolerance covers that underflow.
+    """
+    centre = abs(float(quantile(0.5)))
+    ranges = [float(quantile(1 - tail) - quantile(tail)) for tail in (0.25, 0.05, 1e-3, 1e-6, 0)]
+    scale = next((r for r in ranges if r > _SAME_DOUBLE * centre), centre or 1.0)
+    underflow = _TYPES["single"].tiny / TOLERANCE**2 * min(ranges[2], 1 / TOLERANCE)
+    return max(scale, underflow) if math.isfinite(scale) else 0.0
 
 
 @dataclass(frozen=True)
 class Rounding:
-    """``single`` and ``half`` floats, significant ``digits``, or an even ``grid`` of `size`."""
+    """A type of float, significant ``digits``, or an even ``grid`` of `size`.
 
-    form: Literal["double", "single", "half", "digits", "grid"] = "double"
+    `scale` is that of the law of the values, or 0 where only their last place is allowed for.
+    """
+
+    form: Literal["double", "single", "half", "bfloat", "digits", "grid"] = "double"
     size: float = 0.0
     origin: float = 0.0
+    scale: float = field(default=0.0, compare=False)
+
+    @property
+    def is_float(self) -> bool:
+        return self.form in _TYPES
+
+    def at_scale(self, scale: float) -> Self:
+        return replace(self, scale=scale)
 
     def step(self, x: NDArray[Any]) -> Floats:
         """The gap between the values that can occur near `x`."""
@@ -36,15 +89,20 @@ class Rounding:
             return np.full_like(x, self.size)
         if self.form == "digits":
             return 10.0 ** (np.floor(np.log10(np.maximum(x, 1e-290))) + 1 - self.size)
-        kind = np.finfo({"double": "f8", "single": "f4", "half": "f2"}[self.form])
-        return np.ldexp(float(kind.eps), np.frexp(np.maximum(x, float(kind.tiny)))[1] - 1)
+        kind = _TYPES[self.form]
+        return np.ldexp(kind.eps, np.frexp(np.maximum(x, kind.tiny))[1] - 1)
+
+    def tolerance(self, x: NDArray[Any]) -> Floats:
+        """How far a correct value near `x` may be off, apart from its last place."""
+        once_single = np.minimum(_ONCE_SINGLE * np.abs(x), _ONCE_SINGLE_LIMIT * self.scale)
+        return TOLERANCE * self.scale + once_single
 
     def max_error(self, x: NDArray[Any]) -> Floats:
         """How far from `x` the exact value may have been. Anything subnormal may underflow."""
-        if self.form in ("grid", "digits"):
-            return self.step(x) + Rounding().max_error(x)
-        tiny = float(np.finfo("f8" if self.form == "double" else "f4").tiny)
-        return np.maximum(ULPS * self.step(x), tiny)
+        if not self.is_float:
+            return self.step(x) + Rounding(scale=self.scale).max_error(x)
+        tiny = _TYPES["double" if self.form == "double" else "single"].tiny
+        return np.maximum(ULPS * self.step(x), tiny) + self.tolerance(x)
 
     def boundary(self, x: Floats) -> Floats:
         """Points near `x` that lie midway between two values that can occur."""
@@ -55,7 +113,7 @@ class Rounding:
 
     def nearest(self, x: Floats) -> Floats:
         """`x` rounded in this way, if that is to decimals, digits or another even grid."""
-        if self.form not in ("grid", "digits"):
+        if self.is_float:
             return x
         step = self.step(x)
         return self.origin + np.floor((x - self.origin) / step + 0.5 - NUDGE) * step
@@ -63,8 +121,8 @@ class Rounding:
     def __str__(self) -> str:
         if self.form == "digits":
             return f"rounded to {self.size:.0f} significant digits"
-        if self.form != "grid":
-            return f"in {self.form} precision (float{_BITS[self.form]})"
+        if self.is_float:
+            return f"in {_TYPES[self.form].name}"
         bits, places = -math.log2(self.size), -math.log10(self.size)
         if self.size == 1 and not self.origin:
             return "whole numbers"
@@ -73,6 +131,9 @@ class Rounding:
         if places > 0.5 and abs(places - round(places)) < 1e-9:
             return f"rounded to {round(places)} decimal{'s' * (round(places) > 1)}"
         return f"on a grid with a step of {self.size:.6g}"
+
+
+_SHORT_FLOATS = (Rounding("half"), Rounding("bfloat"))
 
 
 def infer_rounding(values: NDArray[Any]) -> Rounding:
@@ -90,8 +151,27 @@ def infer_rounding(values: NDArray[Any]) -> Rounding:
         found = [_binary(x), _decimals(x, declared), _digits(x), _even(distinct)]
         if np.array_equal(x, x.astype(np.float32)):
             found.insert(0, Rounding("single"))
+            found += [kind for kind in _SHORT_FLOATS if holds(kind, x)]
         coarser = [r for r in found if r is not None and r.step(middle)[0] > _MARGIN * noise]
     return max(coarser, key=lambda r: round(float(np.log(r.step(x)).mean()), 3), default=declared)
+
+
+def holds(kind: Rounding, x: Floats) -> bool:
+    """Whether a type of float can hold each of `x` exactly."""
+    largest = np.finfo("f2" if kind.form == "half" else "f4").max
+    return bool(np.all((x % kind.step(x) == 0) & (np.abs(x) <= largest)))
+
+
+def is_best_of_short_float(grid: Rounding, values: NDArray[Any]) -> bool:
+    """Whether `grid` is as fine as a 16-bit float can make an even grid over these `values`.
+
+    A uniform in such a type is usually made so. NumPy has no bfloat16, which comes as float32.
+    """
+    if grid.form != "grid" or grid.size >= 1 or values.dtype not in (np.float16, np.float32):
+        return False
+    x = values[np.isfinite(values)].astype(float)
+    kinds = _SHORT_FLOATS[: 1 if values.dtype == np.float16 else None]
+    return any(holds(kind, x) and grid.size <= 2 * kind.step(np.abs(x).max()) for kind in kinds)
 
 
 def _binary(x: Floats) -> Rounding:

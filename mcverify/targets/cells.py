@@ -27,6 +27,8 @@ _DISAGREEMENT = 8.0
 _WORTH_A_NOTE = 1e-6
 _MAX_DISORDER = 1e-6
 _MAX_CELL = 0.2
+# The most mass that the tolerance moves across an edge where the density is of ordinary height.
+_MAX_TYPICAL = 1e-3
 _LARGEST = float(np.finfo(float).max)
 
 
@@ -46,6 +48,11 @@ class Cells:
         below = np.concatenate([[0], self.below, [1]])
         above = np.concatenate([[1], self.above, [0]])
         return np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
+
+    def quantile(self, q: Any) -> Any:
+        """The first edge with at least the mass `q` at or below it, or else the last edge."""
+        edges = self.edges if len(self.edges) else np.zeros(1)
+        return edges[np.minimum(np.searchsorted(self.below, q), len(edges) - 1)]
 
     def only(self, chosen: Any) -> "Cells":
         arrays = (values[chosen] for values in (self.edges, self.below, self.above, self.tolerance))
@@ -72,29 +79,32 @@ def cut(law: Univariate, count: int) -> Cells:
 
 
 def allow_rounding(law: Univariate, cells: Cells, rounding: Rounding) -> Cells:
-    """Add to each edge's slack the mass that rounding could carry across it."""
-    reach = rounding.max_error(cells.edges) + law.least_rounding
-    if rounding.form == "single":
-        reach = np.where(np.abs(cells.edges) > np.finfo("f4").max, np.inf, reach)
+    """Add to each edge's tolerance the mass that rounding could carry across it."""
+    error = rounding.max_error(cells.edges)
+    if rounding.is_float and rounding.form != "double":  # It overflows beyond its largest value.
+        largest = np.finfo("f2" if rounding.form == "half" else "f4").max
+        error = np.where(np.abs(cells.edges) > largest, np.inf, error)
     if law.discrete:
-        reach = np.where(np.abs(cells.edges) >= 2**53, reach, 0)
+        error = np.where(np.abs(cells.edges) >= 2**53, error, 0)
     widths = np.diff(cells.edges, prepend=-np.inf, append=np.inf)
-    masses = cells.masses
-    # Against a cell a million times wider, a small fraction of the cell's mass covers it.
-    near = reach > 1e-6 * np.minimum(widths[:-1], widths[1:])
-    moved = np.where(reach > 0, 1e-5 * np.maximum(masses[:-1], masses[1:]), 0)
-    near |= (reach > 0) & (law.may_have_atoms or len(cells.edges) < 2)
+    heights = np.nan_to_num(cells.masses / widths)
+    # Within a hundredth of its neighbours' width, twice their mean density covers an edge's own.
+    near = error > np.minimum(widths[:-1], widths[1:]) / 100
+    moved = np.where(near, 0, 2 * error * np.maximum(heights[:-1], heights[1:]))
+    near |= (error > 0) & (law.may_have_atoms or len(cells.edges) < 2)
     if near.any():
         x, lower = cells.edges[near], cells.below[near] < 0.5
-        for shifted in (x - reach[near], x + reach[near]):
+        for shifted in (x - error[near], x + error[near]):
             below, above = _both_tails(law, shifted)
             change = np.where(lower, below - cells.below[near], above - cells.above[near])
             moved[near] = np.maximum(moved[near], np.nan_to_num(np.abs(change), nan=1.0))
     # An edge amid mass that underflows, or rounds to an end, would only blunt the tests.
     bulk = np.minimum(cells.below, cells.above) > _TAIL
-    for end in (*law.support, *[0.0] * (rounding.form == "single")):
-        bulk &= reach < np.abs(cells.edges - end)
-    typical = np.median(moved[bulk]) if bulk.any() and rounding.form != "double" else 0.0
+    for end in (*law.support, *[0.0] * rounding.is_float):
+        bulk &= error < np.abs(cells.edges - end)
+    # An edge beside an atom is not typical of the others.
+    bulk &= (moved < _MAX_TYPICAL) | (rounding.form != "double")
+    typical = np.median(moved[bulk]) if bulk.any() else 0.0
     return replace(cells, tolerance=cells.tolerance + moved).only(moved <= max(1e-4, 8 * typical))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..stats.counts import Floats
+from ..stats.rounding import TOLERANCE
 
 # Doubles in the order of their values, as integers: bisection on these ends in 64 steps.
 _SIGN = np.int64(-(2**63))
@@ -58,13 +59,17 @@ class Univariate(Law):
     relative_error: float = 1e-9
     absolute_error: float = 1e-19
     cells: int = 4096
-    # How far a correct draw may be off besides its own rounding.
-    least_rounding: float = 0.0
     may_have_atoms: bool = False
     # Whether `logpdf` is normalised and computed apart from `cdf`, so that each checks the other.
     has_second_opinion: bool = False
     # Whether the mass function has at most two peaks, so that residues are nearly uniform.
     smooth: bool = False
+
+    def canonical(self, x: NDArray[Any]) -> NDArray[Any]:
+        """A float within the tolerance of a whole number stands for it, as cos(pi/2) does for 0."""
+        if not self.discrete or x.dtype.kind != "f":
+            return x
+        return np.where(np.abs(x - np.rint(x)) <= TOLERANCE, np.rint(x), x)
 
     def cdf(self, x: Floats) -> Floats:
         raise NotImplementedError

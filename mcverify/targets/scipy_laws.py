@@ -86,7 +86,7 @@ class Frozen(Univariate):
 
     def canonical(self, x: NDArray[Any]) -> NDArray[Any]:
         if not self._circular:
-            return x
+            return super().canonical(x)
         low, high = self.support
         turned = np.isfinite(x) & ((x < low) | (x > high))
         return np.where(turned, low + (x - low) % (high - low), x)

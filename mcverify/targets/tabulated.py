@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..stats.counts import Floats
+from ..stats.rounding import TOLERANCE
 from ..words import clip
 from .law import Univariate
 
 MAX_OUTCOMES = 2**20
-# 0.1 + 0.2, or 0.3 in single precision or in six digits, is the outcome 0.3.
-_SAME = 5e-6
+# The most that printing six significant digits moves a number, as a share of it.
+_SIX_DIGITS = 5e-6
 
 
 class Tabulated(Univariate):
@@ -45,6 +46,7 @@ class Tabulated(Univariate):
         self.support = (float(self.values[0]), float(self.values[-1]))
         self._below = np.concatenate([[0], np.cumsum(self.masses)])
         self._above = np.concatenate([np.cumsum(self.masses[::-1])[::-1], [0]])
+        self._gap = float(np.diff(self.values).min(initial=np.abs(self.values).max()))
         self._whole = bool(np.all(self.values == np.rint(self.values)))
 
     def cdf(self, x: Floats) -> Floats:
@@ -69,8 +71,9 @@ class Tabulated(Univariate):
         return self.values
 
     def canonical(self, x: NDArray[Any]) -> NDArray[Any]:
+        """0.1 + 0.2, or 0.3 in single precision or in six digits, is the outcome 0.3."""
         if self._whole:
-            return x
+            return super().canonical(x)
         nearest = self.values[np.searchsorted((self.values[:-1] + self.values[1:]) / 2, x)]
-        near = np.abs(x - nearest) <= _SAME * np.abs(nearest) + 1e-15 * np.abs(self.values).max()
-        return np.where(near, nearest, x)
+        allowed = _SIX_DIGITS * np.abs(nearest) + TOLERANCE * self._gap
+        return np.where(np.abs(x - nearest) <= allowed, nearest, x)

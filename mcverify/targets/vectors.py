@@ -165,10 +165,8 @@ class Simplex(Multivariate):
 
 
 def _share(part: float, total: float) -> Frozen:
-    """A coordinate of a simplex, which may have been computed as 1 minus the others."""
-    law = Frozen(stats.beta(part, total - part))
-    law.least_rounding = 1e-15
-    return law
+    """The law of a coordinate of a simplex."""
+    return Frozen(stats.beta(part, total - part))
 
 
 class ScipyVector(Multivariate):

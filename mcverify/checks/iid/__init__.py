@@ -24,4 +24,5 @@ CHECKS = declare(
     CheckSpec("joint", 2, "bound", "The coordinates go together as they should."),
     CheckSpec("limited-resolution", 0.1, "bound", warns=True),
     CheckSpec("outlier", 0.1, "bound", warns=True),
+    CheckSpec("rounding", 0.1, "bound", warns=True),
 )

@@ -7,12 +7,22 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...engine.assumptions import Assumption
 from ...stats.counts import Floats
+from ...stats.rounding import TOLERANCE
 from ...targets.cells import cut
 from ...targets.law import Law, Multivariate, Univariate, View
 from ...targets.trusted import TrustedSample
 from ...targets.vectors import Product, along, some_pairs
-from .axes import JOINT_LEVELS, Axis, derived_axis, known_axis, sampled_axis, thresholds
+from .axes import (
+    JOINT_LEVELS,
+    Axis,
+    derived_axis,
+    known_axis,
+    sampled_axis,
+    sampled_view,
+    thresholds,
+)
 
 Origin = Literal["code", "array", "text"]
 PILOT = 4096
@@ -75,15 +85,26 @@ class Design:
         return self.coordinates[0].law is None
 
     @property
+    def assumed(self) -> list[Assumption]:
+        """What was read off the first draws, and widens the null hypothesis."""
+        inferred = [
+            f"the draws{axis.name and f' of {axis.name}'} are {axis.rounding}, as they appear to be"
+            for axis in self.coordinates
+            if axis.rounding.form != "double" and not axis.discrete
+        ]
+        found = [Assumption(text) for text in inferred[:1]]
+        if self.two_sample and any(a.discrete for a in self.coordinates) and not self.law.discrete:
+            found.append(Assumption("the target is discrete where its trusted draws are all whole"))
+        return found
+
+    @property
     def too_coarse(self) -> Axis | None:
         """A coordinate whose rounding hides its law, or the joint one."""
         if self._parts_error > _MAX_ERROR_FOR_PARTS:
             return max(self.coordinates, key=lambda axis: axis.step_mass)
         for axis in self.coordinates:
-            if (
-                not axis.discrete
-                and np.median(np.append(axis.cells.tolerance, 1.0)) > _MAX_TOLERANCE
-            ):
+            tolerance = np.append(axis.cells.tolerance, float(not axis.discrete))
+            if np.median(tolerance) > _MAX_TOLERANCE:
                 return axis
         return None
 
@@ -134,7 +155,7 @@ class Design:
     def _on_shared_grid(self, of: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
         """`of`, after rounding either sample as coarsely as the other, so that they share a law."""
         axes = self.coordinates
-        if not any(axis.rounding.form in ("grid", "digits") for axis in axes):
+        if all(axis.rounding.is_float for axis in axes):
             return of
         return lambda x: of(np.column_stack([axis.rounding.nearest(axis.of(x)) for axis in axes]))
 
@@ -147,24 +168,29 @@ class Design:
         else:
             trusted = law.sample(self.rng, _TRUSTED_PILOT)
         if not law.shape:
-            self.coordinates = [sampled_axis("", _itself, trusted, pilot)]
+            self.coordinates = [sampled_axis("", _itself, trusted, pilot, 0.0)]
             return
+        size = float(np.median(np.abs(trusted).max(axis=1)))
         self.coordinates = [
-            sampled_axis(f"x[{i}]", _column(i), trusted[:, i], pilot[:, i])
+            sampled_axis(f"x[{i}]", _column(i), trusted[:, i], pilot[:, i], size)
             for i in range(law.shape[0])
         ]
         exact = trusted.astype(float)
         rounding = self.max_error(exact)
         if all(axis.discrete for axis in self.coordinates):
-            rounding = np.zeros_like(rounding)
+            rounding = np.full_like(rounding, TOLERANCE)
         perturbed = exact + rounding * self.rng.choice([-1, 1], rounding.shape)
-        for view in _sample_views(law, exact):
+        for view in _sample_views(
+            law,
+            exact,
+            np.median(rounding, axis=0) * np.array([a.rounding.is_float for a in self.coordinates]),
+        ):
             of = self._on_shared_grid(view.of)
             values = of(exact)
             moved = np.abs(view.of(perturbed) - view.of(exact))
             noise = 1e-9 * (1 + np.median(np.abs(values)))
             error = 4 * np.quantile(moved[np.isfinite(moved)], 0.99) + noise
-            self.derived.append(sampled_axis(view.name, of, values, None, float(error)))
+            self.derived.append(sampled_view(view.name, of, values, float(error)))
 
 
 def _itself(x: Floats) -> Floats:
@@ -175,10 +201,11 @@ def _column(index: int) -> Callable[[Floats], Floats]:
     return operator.itemgetter((slice(None), index))
 
 
-def _sample_views(law: Law, trusted: Floats) -> Iterator[View]:
+def _sample_views(law: Law, trusted: Floats, error: Floats) -> Iterator[View]:
     """Views that need no formula: they are scaled by robust statistics of the trusted draws."""
     low, centre, high = np.quantile(trusted, [0.16, 0.5, 0.84], axis=0)
-    spread = np.where(high > low, (high - low) / 2, np.maximum(trusted.std(axis=0), 1e-300))
+    spread = np.where(high > low, (high - low) / 2, trusted.std(axis=0))
+    spread = np.where(spread > 4 * error, spread, np.inf)  # A constant coordinate is left out.
     unit = np.eye(len(centre)) / spread
     for i, j in some_pairs(len(centre)):
         yield View(f"the standardised sum of x[{i}] and x[{j}]", along(unit[i] + unit[j], centre))

@@ -11,7 +11,7 @@ from ...stats import counts as exact
 from ...stats.counts import Floats
 from ...stats.multinomial import ChiSquare, contingency, goodness_of_fit
 from ...stats.scores import hermite_scores, score_test, two_sample_score_test
-from .axes import AT_AN_END, Axis
+from .axes import GRID_ATOM, Axis
 
 Indices = NDArray[np.intp]
 # The finest histogram has this many expected draws in a cell; finer ones have little power.
@@ -136,7 +136,7 @@ class OneSample(Histogram):
         So each tail may be off by `step`, but by no more than its outermost value holds.
         """
         lower, upper = np.maximum(
-            np.minimum(step, self._copies / self.n), np.minimum(AT_AN_END, self._at_ends / self.n)
+            np.minimum(step, self._copies / self.n), np.minimum(GRID_ATOM, self._at_ends / self.n)
         )
         self.tolerance = self.axis.cells.tolerance + np.where(self.below < 0.5, lower, upper)
 

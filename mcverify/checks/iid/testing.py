@@ -19,6 +19,8 @@ _EXPLAINED = 0.01
 def run_checks(sample: Sample, look: Look) -> None:
     """Judge `sample`. A misfit that the target's own CDF explains is no failure."""
     look.run(sample, _ready(sample))
+    for assumption in sample.design.assumed:
+        look.assume(assumption)
     failed = look.failures.keys() & {check.name for check in CHECKS}
     if failed and failed <= FIT_CHECKS and _fits_by_density(sample, look.rng):
         for name in failed:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...stats.counts import Floats
 from ...stats.repeats import NEGLIGIBLE, ties
+from ...stats.rounding import Rounding
 from .axes import Axis
 
 # Tolerance: twice the step of a 15-bit generator, the coarsest that a C library may have. It moves
@@ -44,13 +45,13 @@ class Ties:
         # count has the standard deviation 1/2, so adding 3 allows for six of those.
         return min(2 * (math.sqrt(self.light_pairs / 2) + 3) ** 2 / self.n**2, COARSEST)
 
-    def mass(self, values: Floats) -> Floats:
-        """At most this much of the target rounds to each value."""
-        law, error = self.axis.law, self.axis.rounding.max_error(values)
+    def mass(self, values: Floats, rounding: Rounding) -> Floats:
+        """At most this much of the target goes to each value by `rounding`."""
+        law, error = self.axis.law, rounding.max_error(values)
         if law is None:
             assert self.trusted is not None
             upper, lower = (np.searchsorted(self.trusted, values + s * error) for s in (1, -1))
             most = (np.sqrt(upper - lower) + math.sqrt(-2 * math.log(NEGLIGIBLE))) ** 2
             return most / len(self.trusted)
-        error = np.maximum(error + law.least_rounding, law.discrete)
+        error = np.maximum(error, law.discrete)
         return np.nan_to_num(np.abs(law.cdf(values + error) - law.cdf(values - error)), nan=1.0)

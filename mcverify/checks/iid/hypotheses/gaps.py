@@ -44,7 +44,7 @@ def _largest_spacing(ties: Ties) -> Outcome:
     ]
     at = starts[cell] + int(np.argmax(steps[starts[cell] : starts[cell + 1]]))
     ends = x[at : at + 2]
-    inner = ends + (axis.rounding.max_error(ends) + axis.law.least_rounding) * [1, -1]
+    inner = ends + axis.rounding.max_error(ends) * [1, -1]
     tolerance = 2 * (axis.cells.tolerance[cell] + COARSEST * (ties.distinct < _DISTINCT * ties.n))
     mass = float(np.clip(np.nan_to_num(np.diff(axis.law.cdf(inner))[0]) - tolerance, 0, 0.99))
     width = 10 * (ends[1] - ends[0])

@@ -18,6 +18,7 @@ import numpy as np
 from ....engine.look import Look
 from ....engine.outcome import NO_FINDING, Outcome, bonferroni
 from ....stats.counts import at_least
+from ....stats.rounding import Rounding
 from ..sample import Sample
 from ..ties import COARSEST, Ties
 
@@ -45,7 +46,7 @@ def _collisions(ties: Ties) -> Outcome:
     # Among all n draws, values this light are expected to repeat a quarter of a time.
     light = 0.25 / ties.n**2
     stride = -(-len(ties.values) // _EXAMINED)
-    repeats = int(np.sum(ties.mass(ties.values[::stride]) <= light))
+    repeats = int(np.sum(ties.mass(ties.values[::stride], Rounding()) <= light))
     bits = math.log2(ties.n**2 / np.sum(ties.counts * (ties.counts - 1.0)))
     return Outcome(
         float(at_least(repeats, ties.n, ties.n * light)),

@@ -21,12 +21,10 @@ from ....engine.outcome import NO_FINDING, Outcome, bonferroni, bonferroni_in_or
 from ....stats.counts import Floats, at_least
 from ....stats.repeats import NEGLIGIBLE, heaviest_mass, neighbours_pvalue, repeated_stretch
 from ....words import counted, percent
-from ..axes import AT_AN_END
+from ..axes import GRID_ATOM
 from ..sample import Sample
 from ..ties import COARSEST, HEAVIEST, Ties
 
-# Tolerance: formulas on single-precision uniforms put a few times 2^-24 on some values.
-_SINGLE_ATOM = 2.0**-22
 # Tolerance: on a grid, one value may hold this many times the mass that the repeats show for most.
 _UNEVEN_GRID = 64
 _NEIGHBOUR_LAGS = (1, 2, 3, 4)
@@ -54,12 +52,10 @@ def _atoms(ties: Ties) -> Outcome:
         return NO_FINDING
     top = np.argsort(-ties.counts, kind="stable")[:HEAVIEST]
     values, counts = ties.values[top], ties.counts[top]
-    allowed = np.clip(
-        _UNEVEN_GRID * (ties.light_pairs + HEAVIEST) / ties.n**2, _SINGLE_ATOM, COARSEST
+    allowed = np.clip(_UNEVEN_GRID * (ties.light_pairs + HEAVIEST) / ties.n**2, GRID_ATOM, COARSEST)
+    pvalues = ties.n * at_least(
+        counts - 1, ties.n - 1, ties.mass(values, ties.axis.rounding) + allowed
     )
-    low, high = ties.axis.inner_ends
-    allowed = np.maximum(allowed, AT_AN_END * ((values <= low) | (values >= high)))
-    pvalues = ties.n * at_least(counts - 1, ties.n - 1, ties.mass(values) + allowed)
     at = int(np.argmin(pvalues))
     many = len(ties.counts) > HEAVIEST and np.sum(ties.counts - 1) > 3 * counts[0]
     found = (

@@ -36,7 +36,7 @@ def test(sample: Sample, look: Look) -> Outcome | None:
 
 def _on_axis(axis: Axis, coarsest: float, *, saved: bool) -> Outcome:
     rounding = axis.rounding
-    usual = rounding.form in ("double", "single", "half")
+    usual = axis.best_of_type
     usual |= rounding.form == "digits" and rounding.size >= _USUAL_DIGITS
     usual |= saved and rounding == Rounding("grid", 10.0**-_USUAL_DIGITS)  # As by C's %f.
     if usual or axis.step_mass <= coarsest:

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from ....engine.look import Look
 from ....engine.outcome import NO_FINDING, Outcome, bonferroni
 from ....stats.counts import Floats, at_least, fisher_pvalue
-from ....stats.rounding import ULPS
+from ....stats.rounding import TOLERANCE
 from ....targets.law import Multivariate
 from ....words import counted, number
 from ..axes import Axis
@@ -31,6 +31,7 @@ _NOT_FINITE = {
     "-inf": ("-inf", "A value probably underflows to 0 before its log is taken, or is divided by."),
     "inf": ("infinite", "A value probably overflows, or is 0 where it is divided by or logged."),
 }
+_STORED_AS = {"single": "f4", "bfloat": "f4", "half": "f2"}
 # Overflow that is at least this likely is passed over, so that it hides no other finding.
 _LIKELY_OVERFLOW = 1e-3
 
@@ -102,12 +103,12 @@ class _Impossible:
             strays = distinct[axis.law.logpdf(distinct) == -np.inf]
             self._note("between", finite[np.isin(finite, strays)] if len(strays) else strays)
         elif axis.discrete:
-            self._note("fraction", finite[finite != np.rint(finite)])
+            self._note("fraction", finite[_is_fraction(finite)])
 
     def add_trusted(self, draws: Floats) -> None:
         if self._axis.discrete:
             self._trusted += len(draws)
-            self._trusted_fractions += int(np.count_nonzero(draws != np.rint(draws)))
+            self._trusted_fractions += int(np.count_nonzero(_is_fraction(draws)))
 
     def outcome(self, stray: str) -> Outcome:
         for kind, (name, cause) in _NOT_FINITE.items():
@@ -143,25 +144,22 @@ class _Impossible:
             self._example.setdefault(kind, float(values[0]))
 
     def _ends(self) -> tuple[float, float]:
-        """The support, widened by what rounding and cancellation at its own scale can do."""
+        """The support, widened by what rounding can do."""
         axis = self._axis
         assert axis.law is not None
         ends = np.array(axis.law.support)
         if axis.discrete:
             return ends[0], ends[1]
-        size = np.abs(ends[np.isfinite(ends)]).max(initial=axis.spread)
-        precision = 2.0**-23 if axis.rounding.form == "single" else 2.0**-52
-        # An end need not lie on the grid, so a value beside it may round outward by half a step.
-        error = np.nan_to_num(axis.rounding.max_error(ends)) / 2 + 2 * ULPS * precision * size
+        error = np.nan_to_num(axis.rounding.max_error(ends))
+        if not axis.rounding.is_float:  # Rounding to nearest moves a value by half a step at most.
+            error -= np.nan_to_num(axis.rounding.step(ends)) / 2
         return ends[0] - error[0], ends[1] + error[1]
 
     def _overflow(self, kind: str) -> float:
         law = self._axis.law
         if law is None or kind == "nan":
             return 0.0
-        largest = np.full(
-            1, np.finfo("f4" if self._axis.rounding.form == "single" else "f8").max, float
-        )
+        largest = np.full(1, np.finfo(_STORED_AS.get(self._axis.rounding.form, "f8")).max, float)
         return float(
             np.nan_to_num(law.sf(largest / 2) if kind == "inf" else law.cdf(-largest / 2))[0]
         )
@@ -186,3 +184,7 @@ class _Impossible:
         what = "not whole" if kind == "fraction" else "not among the target's values"
         label = axis.law.show(value) if axis.law else None
         return f"{self._of(kind)} {what}, such as {label or number(value, value % 1 or None)}."
+
+
+def _is_fraction(x: Floats) -> NDArray[np.bool_]:
+    return np.abs(x - np.rint(x)) > TOLERANCE
