@@ -90,3 +90,16 @@ def _stirred(hashes: NDArray[np.uint64], shift: int) -> NDArray[np.uint64]:
     mixed ^= hashes
     mixed *= _MIX
     return mixed
+
+
+def row_keys(x: Floats) -> NDArray[np.uint64]:
+    """A 64-bit hash of each value, or of each row. Different rows all but never share one."""
+    keys = np.zeros(len(x), np.uint64)
+    for column in (x.reshape(len(x), -1) + 0.0).T:
+        keys = _stirred(_stirred(keys, 29) + np.ascontiguousarray(column).view(np.uint64), 32)
+    return keys
+
+
+def count_among(distinct: NDArray[Any], ordered: NDArray[Any]) -> int:
+    """How many of the sorted values `ordered` are among the `distinct` ones."""
+    return int(np.sum(ordered.searchsorted(distinct, "right") - ordered.searchsorted(distinct)))

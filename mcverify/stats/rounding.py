@@ -153,6 +153,8 @@ def infer_rounding(values: NDArray[Any]) -> Rounding:
             found.insert(0, Rounding("single"))
             found += [kind for kind in _SHORT_FLOATS if holds(kind, x)]
         coarser = [r for r in found if r is not None and r.step(middle)[0] > _MARGIN * noise]
+        if declared.form == "half":  # It has too few bits to leave that margin.
+            coarser += [declared, _binary(x)]
     return max(coarser, key=lambda r: round(float(np.log(r.step(x)).mean()), 3), default=declared)
 
 

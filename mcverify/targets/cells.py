@@ -213,6 +213,11 @@ def _outward(law: Univariate, cells: Cells, turn: int) -> Floats:
 def _audited(law: Univariate, cells: Cells) -> Cells:
     """Drop the tails from where the CDF stops making sense; refuse one whose bulk does not."""
     masses = cells.masses
+    heavy = np.flatnonzero(masses[1:-1] > _MAX_CELL)
+    if law.discrete and law.has_second_opinion and _doubt(law, cells, heavy).any():
+        raise NoEvidenceError(
+            "The target's own CDF jumps where it has no mass, so it cannot be trusted to judge by."
+        )
     middle = int(np.argmin(np.abs(cells.below - 0.5))) if len(cells.edges) else 0
     # The mass of each cell and all beyond it, as told at its inner edge.
     tail = np.concatenate([cells.below[1 : middle + 1], cells.above[middle:-1]])

@@ -12,6 +12,8 @@ from ..stats.rounding import TOLERANCE
 
 # Doubles in the order of their values, as integers: bisection on these ends in 64 steps.
 _SIGN = np.int64(-(2**63))
+# Doubles hold every whole number below twice this.
+EXACT_BELOW = 2**52
 
 # Gives how far each coordinate of each draw may have been rounded.
 Reach = Callable[[], Floats]
@@ -29,6 +31,8 @@ class Law:
     labels: tuple[Hashable, ...] | None = None
     has_density: bool = False
     can_sample: bool = True
+    # What has been subtracted from every value; see `recentred`.
+    origin: int = 0
 
     def logpdf(self, x: NDArray[Any]) -> Floats:
         """The log density or mass of each draw in `x`, up to a constant; -inf off the support."""
@@ -41,6 +45,10 @@ class Law:
     def canonical(self, x: NDArray[Any]) -> NDArray[Any]:
         """`x` with values that mean the same made equal, such as angles a turn apart."""
         return x
+
+    def recentred(self) -> "Law":
+        """The law of the values less an `origin`, if they are whole and beyond `EXACT_BELOW`."""
+        return self
 
     def look_near(self, x: Floats) -> None:
         """Hear where draws fall, in case numerical integration would miss a narrow peak there."""

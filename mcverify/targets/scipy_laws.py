@@ -10,7 +10,7 @@ from scipy import special, stats
 
 from ..errors import InputError
 from ..stats.counts import Floats
-from .law import Univariate
+from .law import EXACT_BELOW, Law, Univariate
 
 # These have a `_cdf` of their own, but it integrates or sums at every point.
 _SLOW = frozenset({
@@ -91,6 +91,24 @@ class Frozen(Univariate):
         turned = np.isfinite(x) & ((x < low) | (x > high))
         return np.where(turned, low + (x - low) % (high - low), x)
 
+    def recentred(self) -> Law:
+        given = {
+            name: np.asarray(value).item()
+            for name, value in self._given.items()
+            if not np.ndim(value)
+        }
+        if not self.discrete or len(given) < len(self._given):
+            return self
+        origin, centred = int(given.get("loc", 0)), given | {"loc": 0}
+        if self._family.name == "randint":
+            origin += int(given["low"])
+            centred |= {"low": 0, "high": int(given["high"]) - int(given["low"])}
+        if abs(origin) < EXACT_BELOW or centred.get("high", 0) > EXACT_BELOW:
+            return self
+        law = Frozen(self._family(**centred))
+        law.text, law.origin = self.text, origin
+        return law
+
     def landmarks(self) -> Floats:
         centre, spread = self._given.get("loc", 0.0), self._given.get("scale", 1.0)
         with contextlib.suppress(*_QUIET):
@@ -107,7 +125,7 @@ class Frozen(Univariate):
 
     @property
     def parameters(self) -> Mapping[str, float]:
-        if self._slow or self._summed or any(np.ndim(v) for v in self._given.values()):
+        if self._slow or self._summed or self.origin or any(map(np.ndim, self._given.values())):
             return {}
         return {key: float(value) for key, value in self._given.items()}
 

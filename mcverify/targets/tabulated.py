@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..stats.counts import Floats
 from ..stats.rounding import TOLERANCE
 from ..words import clip
-from .law import Univariate
+from .law import EXACT_BELOW, Law, Univariate
 
 MAX_OUTCOMES = 2**20
 # The most that printing six significant digits moves a number, as a share of it.
@@ -36,6 +36,7 @@ class Tabulated(Univariate):
                 f"A table's weights must be numbers, none negative and not all zero; "
                 f"got {clip(repr(weights))}."
             )
+        self._table = table
         self.text = f"a table of {len(table):,} outcomes"
         if all(isinstance(outcome, Real | np.bool_) for outcome in table):
             values = np.array(list(table), float)
@@ -66,6 +67,14 @@ class Tabulated(Univariate):
         index = np.minimum(np.searchsorted(self.values, x), len(self.values) - 1)
         with np.errstate(divide="ignore"):
             return np.log(np.where(self.values[index] == x, self.masses[index], 0))
+
+    def recentred(self) -> Law:
+        if self.labels is not None or not self._whole or np.abs(self.values).min() < EXACT_BELOW:
+            return self
+        origin = min(map(int, self._table))
+        law = Tabulated({int(outcome) - origin: weight for outcome, weight in self._table.items()})
+        law.text, law.origin = self.text, origin
+        return law
 
     def landmarks(self) -> Floats:
         return self.values

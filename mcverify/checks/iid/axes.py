@@ -38,7 +38,8 @@ class Axis:
 
     `step_mass` is the target's mass within one step of the draws' rounding, at a typical draw.
     `best_of_type` says that the draws' type can do no better. `exact_cells` allow for the draws'
-    last place alone, where that gives more cells than the tolerance leaves.
+    last place alone, where that gives more cells than the tolerance leaves. `origin` has
+    been subtracted from every draw.
     """
 
     name: str
@@ -51,6 +52,7 @@ class Axis:
     pilot_size: int = 0
     best_of_type: bool = False
     exact_cells: Cells | None = None
+    origin: int = 0
 
     def quantile(self, q: Any) -> Any:
         return self.cells.quantile(q)
@@ -75,7 +77,7 @@ class Axis:
         if label is not None:
             return label
         if self.discrete and abs(value) < 1e16 and abs(value - round(value)) < 1e-9:
-            return f"{round(value):,}"
+            return f"{round(value) + self.origin:,}"
         # Far from the bulk, as in a law that spans many orders of magnitude, fewer digits matter.
         return number(value, scale or max(self.spread, abs(value - self.quantile(0.5)) / 10))
 

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -29,6 +30,8 @@ PILOT = 4096
 # Of a trusted sample, one draw in five places the cells, up to this many. No test uses those.
 PILOT_SHARE, _TRUSTED_PILOT = 5, 2**14
 _ALL_CELLS = 2**15
+# So many coordinates, which the seed picks, get the tests that are too costly to give to all.
+_WATCHED = 3
 # Cells for each of the views of a vector, fewer as the views grow many.
 _VECTOR_CELLS = 2**12
 # This many exact draws are moved as rounding would move them, to see how far a view moves.
@@ -79,6 +82,9 @@ class Design:
             self._from_marginals(law, law.marginals, pilot)
         else:
             self._from_draws(pilot)
+        self.coordinates = [replace(axis, origin=law.origin) for axis in self.coordinates]
+        chosen = np.sort(rng.spawn(1)[0].permutation(len(self.coordinates))[:_WATCHED])
+        self.watched = [self.coordinates[i] for i in chosen]
 
     @property
     def two_sample(self) -> bool:
@@ -170,9 +176,9 @@ class Design:
         if not law.shape:
             self.coordinates = [sampled_axis("", _itself, trusted, pilot, 0.0)]
             return
-        size = float(np.median(np.abs(trusted).max(axis=1)))
+        largest = float(np.median(np.abs(trusted).max(axis=1)))
         self.coordinates = [
-            sampled_axis(f"x[{i}]", _column(i), trusted[:, i], pilot[:, i], size)
+            sampled_axis(f"x[{i}]", _column(i), trusted[:, i], pilot[:, i], largest)
             for i in range(law.shape[0])
         ]
         exact = trusted.astype(float)

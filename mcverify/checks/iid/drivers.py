@@ -50,9 +50,11 @@ class Drawn(TypedDict):
     one_at_a_time: bool
 
 
-def prepare(callee: Callee, shape: Shape | None, labels: Sequence[Hashable] | None) -> About:
+def prepare(
+    callee: Callee, shape: Shape | None, labels: Sequence[Hashable] | None, origin: int = 0
+) -> About:
     """Set up for the other drivers."""
-    callee.keep(Supply(Reader(callee, shape, labels)))
+    callee.keep(Supply(Reader(callee, shape, labels, origin)))
     return {"costly": callee.costly, "printed": callee.printed}
 
 

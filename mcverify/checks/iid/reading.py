@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ...errors import InputError, SubjectError
 from ...subjects.callee import Callee
+from ...subjects.integers import less_origin
 from ...subjects.labels import Labels
 from ...subjects.returns import as_numbers
 
@@ -26,8 +27,10 @@ class Reader:
     last call returned beside its draws, such as an acceptance rate.
     """
 
-    def __init__(self, callee: Callee, shape: Shape | None, labels: Sequence[Hashable] | None):
-        self.callee, self.shape = callee, shape
+    def __init__(
+        self, callee: Callee, shape: Shape | None, labels: Sequence[Hashable] | None, origin: int
+    ) -> None:
+        self.callee, self.shape, self._origin = callee, shape, origin
         self.counted = "n" in callee.roles
         self.side: Any = None
         self.labels = None if labels is None else Labels(labels)
@@ -106,8 +109,8 @@ class Reader:
             return None
         if isinstance(side, Real):
             return accepted / float(side) if 0 < float(side) <= 1 else None
-        if side is None:
-            return float(asked) if accepted < asked - 1 else None
+        if side is None:  # The count may mean proposals.
+            return float(max(asked, accepted))
         return float(accepted + len(side)) if _shape_of(side) else None
 
     def _is_label(self, value: Any) -> bool:
@@ -169,7 +172,7 @@ class Reader:
 
     def _numbers(self, value: Any) -> NDArray[Any]:
         if self.labels is None or value is None:
-            return as_numbers(value)
+            return less_origin(value, self._origin)
         items = value.tolist() if hasattr(value, "tolist") else value
         if any(item is None for item in items) and None not in self.labels:
             return as_numbers([None])

@@ -15,8 +15,6 @@ from .ties import Ties
 
 # Repeats and the diagnosis need the draws themselves, so this many numbers are kept.
 HEAD = 2**20
-# The coordinates of a vector that are tested for serial dependence.
-_WATCHED = 3
 
 
 class Batch(NamedTuple):
@@ -53,9 +51,7 @@ class Sample:
     def __init__(self, design: Design, *, brief: bool = False) -> None:
         self.design, self.brief = design, brief
         self.n, self.has_nan, self.stray = 0, False, ""
-        axes = design.coordinates
-        chosen = np.unique(np.linspace(0, len(axes) - 1, _WATCHED).astype(int))
-        self.watched = [axes[i] for i in chosen]
+        axes, self.watched = design.coordinates, design.watched
         self.axes = self.watched if brief else axes
         form = TwoSample if design.two_sample else OneSample
         self.histograms: list[Histogram] = [form(axis) for axis in self.axes]

@@ -10,7 +10,6 @@ import numpy as np
 
 from ...stats.counts import Floats
 from ...stats.repeats import NEGLIGIBLE, ties
-from ...stats.rounding import Rounding
 from .axes import Axis
 
 # Tolerance: twice the step of a 15-bit generator, the coarsest that a C library may have. It moves
@@ -45,9 +44,9 @@ class Ties:
         # count has the standard deviation 1/2, so adding 3 allows for six of those.
         return min(2 * (math.sqrt(self.light_pairs / 2) + 3) ** 2 / self.n**2, COARSEST)
 
-    def mass(self, values: Floats, rounding: Rounding) -> Floats:
-        """At most this much of the target goes to each value by `rounding`."""
-        law, error = self.axis.law, rounding.max_error(values)
+    def mass(self, values: Floats, error: Floats) -> Floats:
+        """At most this much of the target lies within `error` of each value."""
+        law = self.axis.law
         if law is None:
             assert self.trusted is not None
             upper, lower = (np.searchsorted(self.trusted, values + s * error) for s in (1, -1))

@@ -11,32 +11,37 @@ from ...subjects.callee import Callee
 from ...words import counted
 from ..iid.drivers import Supply
 
-SMALL_SIZES = (2, 1, 4, 3, 2, 16, 6, 7)
-# Code that makes its draws in pairs may never return for an odd count.
+# Code that makes its draws in pairs may never return for an odd count. It gets this long for
+# every eight draws.
 _ODD_SECONDS = 2.0
 
 
 class SmallCalls(TypedDict):
-    """The `draws` of all calls, joined, and how many each call gave."""
+    """The `draws` of all calls, joined, and how many each call gave and was asked for."""
 
     draws: NDArray[Any]
     sizes: NDArray[np.int64]
+    asked: NDArray[np.int64]
 
 
-def small_calls(callee: Callee, calls: int, most: int) -> SmallCalls:
-    """Up to `most` draws, from so many `calls` of a few each."""
+def small_calls(callee: Callee, sizes: list[int], most: int) -> SmallCalls:
+    """Up to `most` draws, from calls of these `sizes`."""
     reader = callee.recall(Supply).reader
     parts: list[NDArray[Any]] = []
-    for index in range(calls):
-        size = SMALL_SIZES[index % len(SMALL_SIZES)]
+    asked = []
+    for size in sizes:
         part = _odd_call(callee, size) if size % 2 else reader.call(size)
         if part is not None and len(part):
             parts.append(part[: min(size + 1, most)])
+            asked.append(size)
             most -= len(parts[-1])
         if most <= 0:
             break
-    draws = np.concatenate(parts) if parts else np.zeros((0, *(reader.shape or ())))
-    return {"draws": draws, "sizes": np.array([len(part) for part in parts], np.int64)}
+    return {
+        "draws": np.concatenate(parts) if parts else np.zeros((0, *(reader.shape or ()))),
+        "sizes": np.array([len(part) for part in parts], np.int64),
+        "asked": np.array(asked, np.int64),
+    }
 
 
 def _odd_call(callee: Callee, size: int) -> NDArray[Any] | None:
@@ -45,7 +50,7 @@ def _odd_call(callee: Callee, size: int) -> NDArray[Any] | None:
     if supply.even_only:
         return None
     try:
-        with alarm_after(_ODD_SECONDS):
+        with alarm_after(_ODD_SECONDS * max(1, size / 8)):
             return supply.reader.call(size)
     except Alarm:
         trouble = "does not return"

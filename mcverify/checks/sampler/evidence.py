@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ...engine.look import Look
 from ...engine.outcome import Outcome
-from ..iid.design import Design
+from ...stats.counts import Floats
 from ..iid.sample import Sample
 from ..iid.testing import outcomes_of
 
@@ -20,16 +20,26 @@ class Calls:
     """The draws of small calls, and the proposals behind the draws.
 
     `acceptance` is the rate in theory, if one was declared. Of `proposals`, `accepted` were kept.
+    `small` has the draws of small calls, each with the size of its call, and `sample` all others.
     """
 
     def __init__(self, acceptance: float | None) -> None:
         self.acceptance, self.accepted, self.proposals = acceptance, 0.0, 0.0
+        self.sample: Sample | None = None
+        self.small: list[tuple[Floats, NDArray[np.int64]]] = []
         self._streams: dict[str, Sample] = {}
         self._tested: tuple[Look, dict[str, dict[str, Outcome]]] | None = None
 
-    def add_small(self, design: Design, draws: NDArray[Any], sizes: NDArray[np.int64]) -> None:
+    def add_small(
+        self,
+        sample: Sample,
+        draws: NDArray[Any],
+        sizes: NDArray[np.int64],
+        asked: NDArray[np.int64],
+    ) -> None:
         """Count the draws of small calls joined, and apart from them each call's first and last."""
-        ends = np.cumsum(sizes)
+        self.sample, design, ends = sample, sample.design, np.cumsum(sizes)
+        self.small.append((design.law.canonical(draws).astype(float), np.repeat(asked, sizes)))
         for name, part in ((ALL, draws), (FIRST, draws[ends - sizes]), (LAST, draws[ends - 1])):
             if name not in self._streams:
                 self._streams[name] = Sample(design, brief=True)

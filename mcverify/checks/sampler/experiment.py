@@ -37,9 +37,9 @@ class SamplerExperiment(Experiment[Draws]):
     def add(self, batch: Draws) -> None:
         if batch.replaces:
             self._sample, self._calls = None, Calls(self._calls.acceptance)
-        if batch.sizes is not None:
+        if batch.sizes is not None and batch.asked is not None:
             assert self._sample is not None
-            self._calls.add_small(self._sample.design, batch.values, batch.sizes)
+            self._calls.add_small(self._sample, batch.values, batch.sizes, batch.asked)
             return
         self._calls.accepted += batch.accepted
         self._calls.proposals += batch.proposals

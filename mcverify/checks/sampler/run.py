@@ -75,7 +75,7 @@ def run(
     if acceptance is not None and not 0 < acceptance <= 1:
         raise InputError(f"acceptance must be above 0 and at most 1; got {acceptance:g}.")
     law = law_of(target, replace(options, seed=derive_seed(options.seed, "trusted")))
-    findings.target = law.text
+    law, findings.target = law.recentred(), law.text
     if isinstance(subject, Data):
         if acceptance is not None:
             raise InputError("Saved draws have no acceptance rate to check.")

@@ -13,8 +13,8 @@ from ...engine.schedule import Schedule, Stage, totals_up_to
 from ...errors import SubjectError
 from ...options import Options
 from ...subjects.base import Code, Data
+from ...subjects.integers import less_origin
 from ...subjects.labels import Labels
-from ...subjects.returns import as_numbers
 from ...targets.law import Law
 from ..iid import drivers as iid_drivers
 from ..iid.calls import Pilot, pilot
@@ -27,9 +27,14 @@ MIN_DRAWS = 500
 _TOTALS = (2**6, 2**9, 2**12, 2**14, 2**15, 2**16)
 # Long vectors get fewer draws by default: this many numbers in all, but at least so many draws.
 _DEFAULT_NUMBERS, _FEWEST_VECTORS = 2**23, 2**14
-_NUMBERS_A_CALL = 2**18
+# The most numbers that one call is asked for, and the fewest that are counted at once.
+_NUMBERS_A_CALL, _NUMBERS_A_BATCH = 2**21, 2**18
 _SINGLE_CALLS = 2**11
-_DRAWS_PER_SMALL_CALL = 1024
+_DRAWS_PER_SMALL_CALL = 640
+# The sizes of small calls, and their chances. Each size up to 16 gets some 400 draws of a default
+# run, which show a gross fault at that size alone. Each octave beyond gets about 20 calls.
+_SMALL_SIZES = np.arange(1, 513)
+_CHANCES = np.where(_SMALL_SIZES <= 16, 1.0, 0.07) / _SMALL_SIZES
 _COSTLY_SMALL_CALLS = 8
 # A subject with a fixed seed must give all its draws in one call, which has to fit in memory.
 _MAX_ONE_CALL = 2**23
@@ -40,8 +45,8 @@ class Draws:
     """A batch of `values`, of shape ``(n, *law.shape)``.
 
     `stray` is a label among them that the target lacks. Of `proposals`, `accepted` were kept, where
-    the subject reports that. `sizes` is given for the draws of small calls: how many each gave. A
-    batch that `replaces` all earlier ones is judged alone.
+    the subject reports that. For the draws of small calls, `sizes` is how many each gave, and
+    `asked` how many it was asked for. A batch that `replaces` all earlier ones is judged alone.
     """
 
     values: NDArray[Any]
@@ -49,6 +54,7 @@ class Draws:
     accepted: float = 0.0
     proposals: float = 0.0
     sizes: NDArray[np.int64] | None = None
+    asked: NDArray[np.int64] | None = None
     replaces: bool = False
 
     @classmethod
@@ -65,7 +71,7 @@ class Draws:
 
 def open_code(subject: Code, law: Law, options: Options) -> tuple[Source[Draws], Schedule, Origin]:
     """The source of a subject's draws, the stages in which to take them, and their origin."""
-    about = subject.run(iid_drivers.prepare, shape=law.shape, labels=law.labels)
+    about = subject.run(iid_drivers.prepare, shape=law.shape, labels=law.labels, origin=law.origin)
     origin: Origin = "text" if about["printed"] else "code"
     found, dim = pilot(subject), math.prod(law.shape)
     budget = options.budget(min(DEFAULT_DRAWS, max(_DEFAULT_NUMBERS // dim, _FEWEST_VECTORS)))
@@ -76,7 +82,7 @@ def open_code(subject: Code, law: Law, options: Options) -> tuple[Source[Draws],
     first, *later = Schedule.sequential(totals_up_to(budget, _TOTALS), MIN_DRAWS).stages
     # The first stage only times the subject. It is too small to show how the draws are rounded.
     schedule = Schedule([Stage(first.total, first.share, look=False), *later], MIN_DRAWS)
-    return _ManyCalls(subject, found, dim, costly=about["costly"]), schedule, origin
+    return _ManyCalls(subject, found, dim, about["costly"], options), schedule, origin
 
 
 def open_data(data: Data, law: Law, options: Options) -> tuple[Source[Draws], Schedule, Origin]:
@@ -92,9 +98,12 @@ class _ManyCalls(Source[Draws]):
 
     subject: Code
 
-    def __init__(self, subject: Code, found: Pilot, dim: int, *, costly: bool) -> None:
+    def __init__(
+        self, subject: Code, found: Pilot, dim: int, costly: bool, options: Options
+    ) -> None:
         self.subject, self.seeding, self.pace = subject, found.seeding, found.pace
         self._dim, self._costly, self._drawn = dim, costly, 0
+        self._rng = options.generator("sizes of calls")
         # Short runs let a call that hangs be told from calls that are merely slow.
         self._step = _SINGLE_CALLS if found.one_at_a_time else max(_NUMBERS_A_CALL // dim, 64)
 
@@ -103,14 +112,15 @@ class _ManyCalls(Source[Draws]):
         self._drawn += count
         if calls and "n" in self.subject.roles:
             calls = min(calls, _COSTLY_SMALL_CALLS) if self._costly else calls
-            small = self.subject.run(drivers.small_calls, calls=calls, most=count // 4)
-            yield Draws(small["draws"], sizes=small["sizes"])
+            sizes = self._rng.choice(_SMALL_SIZES, calls, p=_CHANCES / _CHANCES.sum()).tolist()
+            small = self.subject.run(drivers.small_calls, sizes=sizes, most=count // 4)
+            yield Draws(small["draws"], sizes=small["sizes"], asked=small["asked"])
             count -= len(small["draws"])
         waiting = []
         for start in range(0, count, self._step):
             waiting.append(self.subject.run(iid_drivers.fill, n=min(self._step, count - start)))
             numbers = sum(len(reply["draws"]) for reply in waiting) * self._dim
-            if numbers >= _NUMBERS_A_CALL or start + self._step >= count:
+            if numbers >= _NUMBERS_A_BATCH or start + self._step >= count:
                 yield Draws.joined(waiting)
                 waiting = []
 
@@ -151,8 +161,8 @@ def _saved_draws(data: Data, law: Law) -> tuple[NDArray[Any], str]:
         else:
             values = labels.indices(values.ravel().tolist()).reshape(values.shape)
         stray = labels.stray
-    elif values.dtype.kind not in "biuf" or values.dtype.itemsize > 8:
-        values = as_numbers(values)
+    elif law.origin or values.dtype.kind not in "biuf" or values.dtype.itemsize > 8:
+        values = less_origin(values, law.origin)
     dim = math.prod(law.shape)
     if values.size == 0:
         return values.reshape(0, *law.shape), stray

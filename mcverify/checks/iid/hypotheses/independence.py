@@ -6,7 +6,8 @@ distribution is not reported as dependence.
 
 Statistic: the autocorrelation of the ranks and of their sizes, at lags 1 to 16 and at the most
 suspicious long lags; contingency tables of pairs, of triples and of early against late draws; and
-the lower tail of chi-square.
+the lower tail of chi-square. Three coordinates of a vector, which the seed picks, get all of these.
+Every coordinate gets the short lags, and every pair of coordinates the lag 1.
 
 Validity: Freedman's inequality for the lags (`stats.correlation`), and exact conditional tests for
 the tables (`stats.multinomial`), with Bonferroni's correction.
@@ -15,7 +16,6 @@ Source: Freedman (1975); the serial test in Knuth (1997), section 3.3.2.
 """
 
 from collections.abc import Iterator
-from itertools import permutations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,8 +51,8 @@ _DEPENDENT = "The draws are not independent. Is a random number used twice, or s
 def test(sample: Sample, look: Look) -> Outcome:
     series, rng, alpha = sample.counts(_AllSeries).by_name, look.rng, look.largest_share
     outcomes = [each.outcome(rng, alpha).about(name) for name, each in series.items()]
-    if len(series) > 1:
-        outcomes.append(bonferroni(_across(series)))
+    if len(sample.axes) > 1 and sample.n > 2 * _SHORT_LAGS:
+        outcomes.append(bonferroni(_all_coordinates(sample)))
     if isinstance(histogram := sample.histograms[0], OneSample):
         outcomes.append(_too_good(histogram, rng, alpha).about(histogram.axis.name))
     return bonferroni(outcomes)
@@ -191,11 +191,26 @@ class _Series:
         )
 
 
-def _across(series: dict[str, _Series]) -> Iterator[Outcome]:
-    """One coordinate of a vector against another of the next."""
-    for (a, earlier), (b, later) in permutations(series.items(), 2):
-        pvalue, correlation = array_correlation_test(earlier.head[:-1], later.head[1:], LEVELS - 1)
-        yield _correlated(pvalue, f"{a} of one draw and {b} of the next", correlation)
+def _all_coordinates(sample: Sample) -> Iterator[Outcome]:
+    """On the first draws: the most correlated of all coordinates, and of all pairs at lag 1."""
+    axes, head = sample.axes, sample.head[:EXACT_TERMS]
+    codes = np.array([ranks(axis.of(head), axis.thresholds) for axis in axes])
+    values = 2 * codes.astype(np.float32) - np.array([[len(a.thresholds)] for a in axes], "f4")
+    for what, scores in (("", values), ("the sizes of ", np.abs(values))):
+        z = scores - scores.mean(axis=1, keepdims=True)
+        z /= np.maximum(z.std(axis=1, keepdims=True), 1e-6)
+        lags = range(2, _SHORT_LAGS + 1)
+        own = np.abs([np.einsum("ij,ij->i", z[:, :-lag], z[:, lag:]) for lag in lags])
+        at, best = np.unravel_index(np.argmax(own), own.shape)
+        across = np.abs(z[:, :-1] @ z[:, 1:].T)
+        earlier, later = np.unravel_index(np.argmax(across), across.shape)
+        for i, j, lag, searched in ((earlier, later, 1, across), (best, best, lags[at], own)):
+            pair = scores[i, :-lag], scores[j, lag:]
+            pvalue, correlation = array_correlation_test(*pair, 2 * (LEVELS - 1))
+            apart = "the next" if lag == 1 else f"the one {lag} later"
+            names = f"{what}{axes[i].name} of one draw and {axes[j].name} of {apart}"
+            names = names.capitalize() if what else names
+            yield _correlated(min(1.0, searched.size * pvalue), names, correlation, lag)
 
 
 def _too_good(histogram: OneSample, rng: np.random.Generator, alpha: float) -> Outcome:

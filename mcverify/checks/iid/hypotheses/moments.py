@@ -65,10 +65,11 @@ def _message(histogram: Histogram, moment: Moment, high: bool) -> str:
         how = (("low", "high"), ("narrow", "wide"))[moment.value][bool(high)]
         name, observed, expected = _summaries(histogram)[moment.value]
         scale = 10 * abs(observed - expected) or None
-        return (
-            f"The {moment.name.lower()} is too {how}: the {name} is about "
-            f"{number(observed, scale)}, where it should be {number(expected, scale)}."
-        )
+        shown = [number(value, scale) for value in (observed, expected)]
+        if histogram.axis.origin and moment == Moment.LOCATION:
+            shown = [histogram.axis.show(round(value)) for value in (observed, expected)]
+        found = f"the {name} is about {shown[0]}, where it should be {shown[1]}"
+        return f"The {moment.name.lower()} is too {how}: {found}."
     if moment == Moment.SKEW:
         return f"The shape is wrong: the draws lean too far to the {'right' if high else 'left'}."
     return (

@@ -35,6 +35,7 @@ _EQUAL_IN_A_PAIR = COARSEST / 2
 
 class Repeat(Enum):
     DUPLICATED = auto()
+    STRETCH = auto()
 
 
 _DUPLICATED = frozenset({Repeat.DUPLICATED})
@@ -54,7 +55,7 @@ def _atoms(ties: Ties) -> Outcome:
     values, counts = ties.values[top], ties.counts[top]
     allowed = np.clip(_UNEVEN_GRID * (ties.light_pairs + HEAVIEST) / ties.n**2, GRID_ATOM, COARSEST)
     pvalues = ties.n * at_least(
-        counts - 1, ties.n - 1, ties.mass(values, ties.axis.rounding) + allowed
+        counts - 1, ties.n - 1, ties.mass(values, ties.axis.rounding.max_error(values)) + allowed
     )
     at = int(np.argmin(pvalues))
     many = len(ties.counts) > HEAVIEST and np.sum(ties.counts - 1) > 3 * counts[0]
@@ -98,7 +99,7 @@ def _duplicates(ties: Ties, x: Floats) -> Outcome:
             f"The stream is duplicated: it repeats every {second - first:,} draws. Is the "
             "generator's cycle that short, or is it seeded again and again?"
         )
-    return Outcome(2 * NEGLIGIBLE, text, cause, tags=_DUPLICATED)
+    return Outcome(2 * NEGLIGIBLE, text, cause, tags=_DUPLICATED | {Repeat.STRETCH})
 
 
 def _equal_neighbours(ties: Ties, x: Floats, lag: int) -> Outcome:

@@ -26,12 +26,13 @@ def test(calls: Calls, look: Look) -> Outcome | None:
     accepted, theory = calls.accepted, calls.acceptance
     if theory is None:
         return None
-    if not calls.proposals:
+    rejected = max(0.0, calls.proposals - accepted)
+    # A subject that only ever returns the count it is asked for has told nothing of its proposals.
+    if not calls.proposals or (not rejected and theory**accepted <= look.largest_share):
         raise SubjectError(
             "The subject reports no acceptance rate. Return (draws, rate), or "
             "(draws, number of proposals)."
         )
-    rejected = max(0.0, calls.proposals - accepted)
     mixture = special.betaln(accepted + 0.5, rejected + 0.5) - math.log(math.pi)
     null = special.xlogy(accepted, theory) + special.xlog1py(rejected, -theory)
     rate = accepted / calls.proposals
