@@ -16,6 +16,7 @@ from ..result import Check, Flag, Result, Verdict, worst
 from ..subjects.base import Data, Subject
 from ..subjects.contract import Contract
 from ..subjects.local import wrap
+from ..targets.timeout import limited_to
 from .findings import Findings
 from .kind import Kind
 
@@ -72,6 +73,7 @@ def execute(
         raise InputError(f"The {kind.name} checks need code to call; saved numbers will not do.")
     try:
         with ExitStack() as stack, np.errstate(all="ignore"), warnings.catch_warnings():
+            stack.enter_context(limited_to(options.timeout))
             warnings.simplefilter("ignore")
             for setting in kind.settings:
                 if setting.type == "subject" and setting.name in given:

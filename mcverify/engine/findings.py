@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..assumptions import Assumption
 from ..result import Check, Flag, Plot, Verdict
-from .assumptions import Assumption
 
 
 @dataclass

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from numpy.random import Generator
 
+from ..assumptions import Assumption
 from ..result import Check, Verdict
-from .assumptions import Assumption
 from .kind import REPRODUCIBILITY, CheckSpec
 from .outcome import Outcome
 

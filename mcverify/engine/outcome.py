@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Any, Self, TypeVar
 
+from ..assumptions import Assumption
 from ..result import Basis, Verdict
-from .assumptions import Assumption
 
 
 @dataclass(frozen=True)

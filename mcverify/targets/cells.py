@@ -15,6 +15,7 @@ from ..stats.counts import Floats
 from ..stats.rounding import Rounding
 from ..words import number
 from .law import Univariate
+from .timeout import bounded, rehearse
 
 _ROUNDS = 100
 _MAX_PIECES = 96
@@ -63,6 +64,13 @@ def cut(law: Univariate, count: int) -> Cells:
     """About `count` cells and the tails. Raises `NoEvidenceError` if the CDF cannot be trusted."""
     if law.values is not None:
         return _evaluate(law, law.values[:-1])
+    if law.may_hang:
+        rehearse(lambda: _cut(law, count))
+    with bounded():
+        return _cut(law, count)
+
+
+def _cut(law: Univariate, count: int) -> Cells:
     low, high = law.support
     points = np.concatenate([law.landmarks(), [low - law.discrete, high]])
     cells = _evaluate(law, _usable(law, points))

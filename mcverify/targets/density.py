@@ -24,6 +24,9 @@ class Density:
         Outside it the density is zero. The default is everywhere.
     dim : int
         The number of coordinates. The default is what `support` implies, or 1.
+    modes : list of points, optional
+        Places where there is mass. mcverify searches for the mass by itself, but can miss a peak
+        that is narrow for its distance from 0.
 
     Examples
     --------
@@ -36,6 +39,7 @@ class Density:
     _: KW_ONLY
     logpdf: Callable[..., Any] | None = None
     dim: int | None = None
+    modes: Any = None
 
     def __post_init__(self) -> None:
         if (self.pdf is None) == (self.logpdf is None):
@@ -45,6 +49,7 @@ class Density:
         if self.dim is not None and not (isinstance(self.dim, int | np.integer) and self.dim >= 1):
             raise InputError(f"dim must be a positive whole number; got {self.dim!r}.")
         object.__setattr__(self, "dim", len(box_of(self)))
+        modes_of(self)
 
 
 def box_of(density: Density) -> Floats:
@@ -64,6 +69,21 @@ def box_of(density: Density) -> Floats:
     return box
 
 
+def modes_of(density: Density) -> Floats:
+    """The declared modes, with a row for each."""
+    box = box_of(density)
+    try:
+        modes = np.array([] if density.modes is None else density.modes, float, ndmin=1)
+        fits = len(box) == 1 or not modes.size or modes.shape[-1] == len(box)
+        modes = modes.reshape(-1, len(box))
+    except (TypeError, ValueError):
+        fits = False
+    if not (fits and np.all(np.isfinite(modes) & (box[:, 0] <= modes) & (modes <= box[:, 1]))):
+        points = "numbers" if len(box) == 1 else f"points of {len(box)} coordinates"
+        raise InputError(f"modes must be {points} within the support; got {density.modes!r}.")
+    return modes
+
+
 def describe(density: Density) -> str:
     function = density.pdf or density.logpdf
     name = getattr(function, "__name__", None) or getattr(function, "text", "")
@@ -74,12 +94,17 @@ class LogDensity:
     """The log of a `Density` at many points: -inf off its support and where it is undefined."""
 
     def __init__(self, density: Density) -> None:
-        self.box = box_of(density)
+        self.box, self.modes = box_of(density), modes_of(density)
         self.is_log = density.pdf is None
         function = density.pdf or density.logpdf
         assert function is not None
         dim = len(self.box) if len(self.box) > 1 else None
         self._function = Pointwise(function, "logpdf" if self.is_log else "pdf", dim)
+
+    @property
+    def takes_arrays(self) -> bool:
+        """Whether many points cost little more than one, as far as calls so far have shown."""
+        return self._function.takes_arrays
 
     def __call__(self, x: Any) -> Floats:
         x = np.asarray(x, float)

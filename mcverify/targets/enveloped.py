@@ -1,35 +1,35 @@
-"""Exact draws from a density in a few dimensions, by rejection under a fitted staircase.
+"""Draws from a density in a few dimensions, by rejection under a fitted staircase.
 
 Rejection needs no integral, and a jump such as a disc's edge costs it no accuracy. Its one error
 is mass that sticks out above the staircase. So the staircase is raised wherever a proposal, or a
 draw of the subject, shows that; and a proposal found above it counts as often as it should have.
+That no more sticks out is an assumption, so the draws are not proved exact.
 
-The staircase stands on coordinates u, with x = centre + frame @ sinh(u). The frame takes out scale
-and correlation, and the sinh brings even heavy tails within a finite range.
+The modes are sought first, without the subject. One that the first staircase misses gets its own,
+over the region in which its normal approximation is the highest.
 """
 
 import contextlib
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage, optimize
+from scipy import special
 
+from ..assumptions import Assumption
 from ..errors import InputError, NoEvidenceError
 from ..stats.counts import Floats
+from ..words import number
 from .density import Density, LogDensity, describe
 from .law import Multivariate, Reach
+from .modes import FARTHEST, Mode, find_modes
+from .staircase import Staircase
 
 MAX_DIM = 4
-_NODES = {2: 200, 3: 52, 4: 24}
-_RANGE = 30.0
-# Nodes that stay, so that the wide outer cells begin where little mass is left.
-_GUARDS = np.array([2.4, 3.0, 5.0])
-_FRAME_FITS = 12
-_NODE_FITS = 3
-_HEADROOM = np.log(1.2)
-# This share of the proposals goes evenly to all cells, to find what the nodes missed.
-_EXPLORE = 0.05
+_MOST_STAIRCASES = 8
+# A mode with less than this share of the heaviest one's mass would never be drawn from.
+_NEGLIGIBLE = np.log(1e-9)
 _BATCH = 2**17
 # A batch is thrown away if a proposal in it should have counted more often than this.
 _MAX_COPIES = 4
@@ -39,12 +39,6 @@ _MIN_ACCEPTANCE = 2e-3
 
 class Enveloped(Multivariate):
     has_density = True
-    _centre: Floats
-    _frame: Floats
-    # Logs of the highest density at a node, of each step's height below that, and of its volume.
-    _top: float
-    _roof: Floats
-    _log_volume: Any
 
     def __init__(self, density: Density) -> None:
         self.text = describe(density)
@@ -52,20 +46,29 @@ class Enveloped(Multivariate):
         self.shape = (len(self._log.box),)
         self.can_sample = self.shape[0] <= MAX_DIM
         self._hints = np.zeros((0, *self.shape))
-        self._axes: list[Floats] = []
+        self._tried = 0
 
     def logpdf(self, x: NDArray[Any]) -> Floats:
         return self._log(x)
 
     def look_near(self, x: Floats) -> None:
         x = x[np.isfinite(x).all(axis=1)]
-        if not self._axes:
-            self._hints = x[:4096][self._log(x[:4096]) > -np.inf]
+        if "_staircases" not in vars(self):
+            self._hints = x[:: max(1, len(x) // 16)]
             return
-        u = np.arcsinh(np.linalg.solve(self._frame, (x - self._centre).T).T)
-        u = u[(np.abs(u) < _RANGE).all(axis=1)]
-        index = tuple(np.searchsorted(axis, u[:, i]) - 1 for i, axis in enumerate(self._axes))
-        self._raise(index, self._log_at(u) - self._top)
+        with np.errstate(all="ignore"):
+            above = [np.any(each.excess(x, mend=True) > 0) for each in self._staircases]
+        self.revision += any(above)
+
+    @property
+    def assumed(self) -> list[Assumption]:
+        if not self._tried:
+            return []
+        text = (
+            "the draws of the density that were made by rejection are exact; its modes were sought "
+            f"from {self._tried:,} points, up to {number(FARTHEST)} from 0"
+        )
+        return [Assumption(text, "Give Density(..., modes=[...]), or a trusted sampler.")]
 
     def breach(self, x: Floats, reach: Reach) -> tuple[NDArray[np.bool_], str]:
         outside = self._log(x) == -np.inf
@@ -82,119 +85,55 @@ class Enveloped(Multivariate):
             )
         parts, have, tried, spoiled = [self._hints[:0]], 0, 0, 0
         with np.errstate(all="ignore"):
-            if not self._axes:
-                self._fit()
             while have < n:
                 size = int(np.clip(1.1 * (n - have) * (tried + 2) / (have + 1), 2**12, _BATCH))
-                u, ratio = self._propose(rng, size)
+                x, ratio = self._propose(rng, size)
                 if ratio.max() > _MAX_COPIES:
                     spoiled += 1
                 else:
-                    parts.append(np.repeat(u, (ratio + rng.random(size)).astype(int), axis=0))
+                    parts.append(np.repeat(x, (ratio + rng.random(size)).astype(int), axis=0))
                     have, tried = have + len(parts[-1]), tried + size
                 if spoiled > _MAX_SPOILED or (tried > _BATCH and have < _MIN_ACCEPTANCE * tried):
                     raise NoEvidenceError(
                         "The target's density has a pole or a ridge too sharp to draw from "
                         "exactly. Give a trusted sampler as the target."
                     )
-        return self._place(np.concatenate(parts)[rng.permutation(have)[:n]])
-
-    def _place(self, u: Floats) -> Floats:
-        return self._centre + np.sinh(u) @ self._frame.T
-
-    def _log_at(self, u: Floats) -> Floats:
-        logs = self._log(self._place(u)) + np.log(np.cosh(u).prod(axis=1))
-        return np.where(logs < np.inf, logs, -np.inf)
+        return np.concatenate(parts)[rng.permutation(have)[:n]]
 
     def _propose(self, rng: np.random.Generator, size: int) -> tuple[Floats, Floats]:
-        """Points under the staircase, and the density at each as a share of its height."""
-        running = np.cumsum(np.exp(self._roof + self._log_volume))
-        cells = np.searchsorted(running, np.sort(rng.random(size)) * running[-1])
-        index = np.unravel_index(cells, self._roof.shape)
-        steps = zip(self._axes, index, strict=True)
-        u = np.column_stack([axis[i] + rng.random(size) * np.diff(axis)[i] for axis, i in steps])
-        logs = self._log_at(u) - self._top
-        ratio = np.exp(logs - self._roof[index])
-        self._raise(index, logs)
-        return u, ratio
+        shares = special.softmax([each.log_mass for each in self._staircases])
+        counts = zip(self._staircases, rng.multinomial(size, shares), strict=True)
+        x, ratio = zip(*(each.propose(rng, count) for each, count in counts if count), strict=True)
+        return np.concatenate(x), np.concatenate(ratio)
 
-    def _raise(self, index: tuple[NDArray[np.intp], ...], logs: Floats) -> None:
-        over = logs > self._roof[index]
-        if over.any():
-            raised = np.full(self._roof.shape, -np.inf)
-            np.maximum.at(raised, tuple(i[over] for i in index), np.minimum(logs[over], 600))
-            self._roof = np.maximum(self._roof, ndimage.maximum_filter(raised, 3) + 2 * _HEADROOM)
-
-    def _survey(self, axes: list[Floats]) -> Floats:
-        """Roof each cell at its highest corner, and give the cells' shares of the proposals."""
-        nodes = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
-        logs = self._log_at(nodes.reshape(-1, len(axes))).reshape(nodes.shape[:-1])
-        if not np.isfinite(logs).any():
+    @cached_property
+    def _staircases(self) -> list[Staircase]:
+        modes, self._tried = find_modes(self._log, self._hints)
+        if not modes:
             raise InputError(
-                "The target's density is zero or undefined wherever it was tried. Give its support."
+                "The target's density is zero or undefined wherever it was tried. Give its "
+                "support, or a point with mass in modes."
             )
-        self._top = logs.max()
-        corners = ndimage.maximum_filter(logs - self._top, 2, mode="nearest")
-        self._roof = corners[(slice(1, None),) * len(axes)] + _HEADROOM
-        self._log_volume = sum(np.ix_(*(np.log(np.diff(axis)) for axis in axes)))
-        mass = np.exp(self._roof + self._log_volume)
-        return mass / mass.sum()
+        modes = [mode for mode in modes if mode.log_mass > modes[0].log_mass + _NEGLIGIBLE]
+        places, own = np.array([mode.place for mode in modes]), modes[:1]
+        fitted = [Staircase(self._log, own[0])]
+        with contextlib.suppress(NoEvidenceError):  # A place on a long ridge is no mode to fit.
+            while len(own) < _MOST_STAIRCASES:
+                missed = np.max([s.excess(places) for s in fitted], axis=0) > np.log(_MAX_COPIES)
+                if not missed.any():
+                    break
+                own = [*own, modes[int(np.argmax(missed))]]
+                fitted = [Staircase(partial(self._within, own, i), m) for i, m in enumerate(own)]
+        # A mode that is still missed raises its whole cell, so it is drawn from or else refused.
+        for staircase in fitted:
+            staircase.excess(places, mend=True)
+        return fitted
 
-    def _fit(self) -> None:
-        dim = self.shape[0]
-        self._first_frame()
-        axes = [_first_nodes(_NODES[dim] * 2 // 3)] * dim
-        middles = np.clip(np.sinh((axes[0][1:] + axes[0][:-1]) / 2), -4, 4)
-        z = np.stack(np.meshgrid(*[middles] * dim, indexing="ij"), axis=-1).reshape(-1, dim)
-        for _ in range(_FRAME_FITS):
-            mass = self._survey(axes).ravel()
-            mean = mass @ z
-            spread = (z - mean).T * mass @ (z - mean) + 1e-4 * np.eye(dim)
-            if np.abs(mean).max() < 0.5 and np.abs(np.log(np.linalg.eigvalsh(spread))).max() < 1:
-                break
-            self._centre = self._centre + self._frame @ mean
-            self._frame = self._frame @ np.linalg.cholesky(spread)
-        for _ in range(_NODE_FITS):
-            mass = self._survey(axes)
-            shares = [mass.sum(tuple(set(range(dim)) - {i})) for i in range(dim)]
-            if max(share[[0, -1]].sum() for share in shares) > 0.01:
-                raise InputError("The target's density has no finite integral. Give its support.")
-            axes = [_regrid(a, share, _NODES[dim]) for a, share in zip(axes, shares, strict=True)]
-        self._survey(axes)
-        # A cell with no mass at any corner may still hold a sliver of its neighbours'.
-        beside = ndimage.maximum_filter(self._roof, 3)
-        self._roof = np.where(self._roof > -np.inf, self._roof, beside)
-        even = np.exp(self._roof + self._log_volume).mean() * _EXPLORE
-        self._roof = np.logaddexp(self._roof, np.log(even) - self._log_volume)
-        self._axes = axes
-
-    def _first_frame(self) -> None:
-        """Start from a high point of the density, at the scale of the draws or of the support."""
-        box = self._log.box
-        start = np.clip(np.nan_to_num(box.mean(axis=1), posinf=1, neginf=-1), *box.T)
-        tries = np.vstack([self._hints, start, np.clip(start + 0.5, *box.T)])
-        self._centre = tries[np.argmax(self._log(tries))]
-        with contextlib.suppress(ValueError):
-            self._centre = optimize.minimize(
-                lambda x: -max(self._log(x[None])[0], -1e300), self._centre, method="Nelder-Mead"
-            ).x
-        scale = np.where(np.isfinite(np.ptp(box, axis=1)), np.ptp(box, axis=1) / 4, 1.0)
-        if len(self._hints):
-            seen = np.ptp(np.quantile(self._hints, [0.16, 0.84], axis=0), axis=0) / 2
-            scale = np.where(seen > 0, seen, scale)
-        self._frame = np.diag(scale)
-
-
-def _first_nodes(count: int) -> Floats:
-    """Close together within three units of the centre, which is one of them; sparse beyond."""
-    t = np.linspace(-1, 1, count | 1)
-    return 3 * t + (_RANGE - 3) * t**15
-
-
-def _regrid(axis: Floats, share: Floats, count: int) -> Floats:
-    """New nodes: some by mass, more by its cube root, and a few for the tails. The ends stay."""
-    spread, tails = np.cbrt(share * np.diff(axis) ** 2), share**0.1
-    weight = share + 2 * spread / spread.sum() + tails / tails.sum() / 2
-    running = np.append(0, np.cumsum(weight + 1e-9))
-    inner = np.interp(np.linspace(0, running[-1], count - 2 * len(_GUARDS)), running, axis)
-    return np.unique(np.concatenate([inner, -_GUARDS, _GUARDS]))
+    def _within(self, modes: list[Mode], index: int, x: Floats) -> Floats:
+        """The log-density in the region of one of `modes`, and -inf elsewhere."""
+        if len(modes) == 1:
+            return self._log(x)
+        own = np.argmax([mode.approximation(x) for mode in modes], axis=0) == index
+        logs = np.full(len(x), -np.inf)
+        logs[own] = self._log(x[own])
+        return logs

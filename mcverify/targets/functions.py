@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..stats.counts import Floats
 from ..words import clip
+from .timeout import bounded
 
 # What a formula raises outside the region that its author had in mind.
 _OUT_OF_DOMAIN = (ArithmeticError, ValueError)
@@ -28,8 +30,13 @@ class Pointwise:
         self._batch: Callable[[Floats], Any] | None = None
         self._chosen = False
 
+    @property
+    def takes_arrays(self) -> bool:
+        return self._batch is not None
+
     def __call__(self, points: Floats) -> Floats:
-        with np.errstate(all="ignore"):
+        # A kernel asks for one point at each step, and its own timeout covers that.
+        with np.errstate(all="ignore"), bounded() if len(points) > 1 else nullcontext():
             if not self._chosen and len(points) > 2 * (self._dim or 1) + 2:
                 self._choose(points)
             if self._batch is not None and len(points) > (self._dim or 0):

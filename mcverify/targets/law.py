@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..assumptions import Assumption
 from ..stats.counts import Floats
 from ..stats.rounding import TOLERANCE
 
@@ -33,6 +34,8 @@ class Law:
     can_sample: bool = True
     # What has been subtracted from every value; see `recentred`.
     origin: int = 0
+    # How often `look_near` has shown that the law, as it was worked out so far, was wrong.
+    revision: int = 0
 
     def logpdf(self, x: NDArray[Any]) -> Floats:
         """The log density or mass of each draw in `x`, up to a constant; -inf off the support."""
@@ -53,6 +56,11 @@ class Law:
     def look_near(self, x: Floats) -> None:
         """Hear where draws fall, in case numerical integration would miss a narrow peak there."""
 
+    @property
+    def assumed(self) -> list[Assumption]:
+        """What was taken for granted in working the law out."""
+        return []
+
 
 class Univariate(Law):
     """A law of scalars with a known CDF.
@@ -68,6 +76,8 @@ class Univariate(Law):
     absolute_error: float = 1e-19
     cells: int = 4096
     may_have_atoms: bool = False
+    # Whether its compiled code may take for ever, as some of SciPy's does for huge parameters.
+    may_hang: bool = False
     # Whether `logpdf` is normalised and computed apart from `cdf`, so that each checks the other.
     has_second_opinion: bool = False
     # Whether the mass function has at most two peaks, so that residues are nearly uniform.

@@ -22,6 +22,8 @@ _QUADRATURE_ERROR = 1e-7
 # A single value gets a cell of its own wherever it is at least this likely.
 _DISCRETE_CELLS = 2**15
 _MAX_SUMMED = 2**22
+# The time of some CDFs grows with a shape parameter, to about a millisecond a point at this size.
+_HUGE = 2**20
 _TAILS = np.concatenate([2.0 ** -np.arange(7, 31), 2.0 ** -np.arange(34, 66, 4)])
 _BULK = np.arange(1, 64) / 64
 _QUIET = (ArithmeticError, RuntimeError, ValueError)
@@ -58,6 +60,8 @@ class Frozen(Univariate):
         if self._summed:
             self.absolute_error = 1e-10
         self._known_sums = np.zeros(1)
+        shapes = [value for name, value in self._given.items() if name not in ("loc", "scale")]
+        self.may_hang = any(np.max(np.abs(np.asarray(value, float))) > _HUGE for value in shapes)
         self._circular = self._family.name == "vonmises"
         if self._circular:
             centre, half = self._given.get("loc", 0.0), np.pi * self._given.get("scale", 1.0)

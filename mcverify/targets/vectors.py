@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special, stats
 
+from ..assumptions import Assumption
 from ..stats.counts import Floats
 from .law import Multivariate, Reach, Univariate, View
 from .scipy_laws import Frozen
@@ -53,6 +54,11 @@ class Product(Multivariate):
     def look_near(self, x: Floats) -> None:
         for i, law in enumerate(self.marginals):
             law.look_near(x[:, i])
+        self.revision = sum(law.revision for law in self.marginals)
+
+    @property
+    def assumed(self) -> list[Assumption]:
+        return [assumption for law in self.marginals for assumption in law.assumed]
 
     def independent_parts(self) -> tuple[Callable[[Floats], Floats], list[Univariate]]:
         return lambda x: x, list(self.marginals)

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine.assumptions import Assumption
+from ...assumptions import Assumption
 from ...stats.counts import Floats
 from ...stats.rounding import TOLERANCE
 from ...targets.cells import cut
@@ -92,13 +92,13 @@ class Design:
 
     @property
     def assumed(self) -> list[Assumption]:
-        """What was read off the first draws, and widens the null hypothesis."""
+        """What the law took for granted, and what was read off the first draws."""
         inferred = [
             f"the draws{axis.name and f' of {axis.name}'} are {axis.rounding}, as they appear to be"
             for axis in self.coordinates
             if axis.rounding.form != "double" and not axis.discrete
         ]
-        found = [Assumption(text) for text in inferred[:1]]
+        found = [*self.law.assumed, *map(Assumption, inferred[:1])]
         if self.two_sample and any(a.discrete for a in self.coordinates) and not self.law.discrete:
             found.append(Assumption("the target is discrete where its trusted draws are all whole"))
         return found

@@ -5,22 +5,25 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import InputError, SubjectError
-from ...options import MAX_TIMEOUT, Options
+from ...errors import InputError, SubjectError, SubjectTimeoutError
+from ...options import Options
 from ...subjects.contract import Contract
 from ...subjects.local import Local
 from ...targets.functions import required_arguments
 from ...targets.law import Law
 from ...targets.resolve import as_law
+from ...targets.timeout import limit, too_slow
 from ...targets.trusted import TrustedSample, TrustedSampler
 from . import drivers
 from .calls import pilot
 
 # A function of one of these is a CDF, though a subject's `u` would be given uniforms.
 _VARIABLES = frozenset("xytuvzk")
-_TRUSTED_SECONDS = 600.0
+# Each run of a trusted sampler is for at most this many draws, and has the whole timeout.
+_DRAWS_A_RUN = 2**16
 _FIXED_DRAWS = 2**20
 
 
@@ -33,7 +36,7 @@ def law_of(target: Any, options: Options) -> Law:
     def sampler_law(function: Any) -> Law | None:
         if required_arguments(function) == 1 and _first_name(function) in _VARIABLES:
             return None
-        timeout = min(max(options.timeout, _TRUSTED_SECONDS), MAX_TIMEOUT)
+        timeout = limit(options.timeout)
         try:
             trusted = Local(function, Contract(), {}, Options(options.seed, timeout=timeout))
         except InputError:
@@ -42,11 +45,14 @@ def law_of(target: Any, options: Options) -> Law:
             return None
 
         def fill(n: int) -> NDArray[Any]:
-            with _as_input():
-                return trusted.run(drivers.fill, n=n)["draws"]
+            parts = []
+            for done in range(0, n, _DRAWS_A_RUN):
+                with _trusting(trusted):
+                    parts.append(trusted.run(drivers.fill, n=min(_DRAWS_A_RUN, n - done))["draws"])
+            return np.concatenate(parts)
 
         text = f"the sampler {trusted.label}"
-        with _as_input():
+        with _trusting(trusted):
             trusted.run(drivers.prepare, shape=None, labels=None)
             law: Law = TrustedSampler(fill, text)
             if pilot(trusted).seeding.fixed:  # Its calls are copies, so one is all the evidence.
@@ -58,10 +64,13 @@ def law_of(target: Any, options: Options) -> Law:
 
 
 @contextmanager
-def _as_input() -> Iterator[None]:
+def _trusting(trusted: Local) -> Iterator[None]:
     """The trouble of a trusted sampler is a wrong argument, and no verdict on the subject."""
+    trusted.seconds = 0.0
     try:
         yield
+    except SubjectTimeoutError:
+        raise too_slow(trusted.timeout) from None
     except SubjectError as error:
         raise InputError(f"In the trusted sampler: {error}") from None
 

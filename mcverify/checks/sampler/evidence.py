@@ -45,6 +45,9 @@ class Calls:
                 self._streams[name] = Sample(design, brief=True)
             self._streams[name].add(part)
 
+    def forget_small(self) -> None:
+        self.small, self._streams, self._tested = [], {}, None
+
     def small_outcomes(self, look: Look) -> dict[str, dict[str, Outcome]]:
         """For each stream of small calls, the outcomes of the checks of independent draws."""
         if not self._streams or self._streams[FIRST].n < _MIN_CALLS:

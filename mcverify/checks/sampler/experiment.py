@@ -1,5 +1,6 @@
 """The sampler's experiment: count the draws, test them, and say what is lacking for a pass."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,9 @@ from . import KIND, OWN_CHECKS, report
 from .evidence import Calls
 from .source import MIN_DRAWS, Draws
 
+# How often the draws are judged again against a law that they have shown to be incomplete.
+_MOST_REVISIONS = 4
+
 
 class SamplerExperiment(Experiment[Draws]):
     """The sample begins at the first look, when there are draws to design its cells by."""
@@ -32,7 +36,7 @@ class SamplerExperiment(Experiment[Draws]):
         self._calls = Calls(acceptance)
         self._sample: Sample | None = None
         self._waiting: list[NDArray[Any]] = []
-        self._stray = ""
+        self._stray, self._revision, self._dtype = "", 0, np.dtype(float)
 
     def add(self, batch: Draws) -> None:
         if batch.replaces:
@@ -52,10 +56,27 @@ class SamplerExperiment(Experiment[Draws]):
     def test(self, look: Look) -> None:
         if self._waiting:
             self._begin()
-        if self._sample is not None:
+        for _ in range(_MOST_REVISIONS):
+            if self._sample is None:
+                return
             self._sample.stray = self._stray
             look.run(self._calls, OWN_CHECKS)
             run_checks(self._sample, look)
+            if not look.failed or not self._law_was_wrong(self._sample):
+                return
+            failures = look.failures
+            for name in list(look.outcomes):
+                look.withdraw(name)
+            self._waiting = [self._sample.head.astype(self._dtype)]
+            self._calls.forget_small()
+            self._begin()
+        for name, outcome in failures.items():
+            look.record(name, replace(outcome, unless=self._law.assumed[0]))
+
+    def _law_was_wrong(self, sample: Sample) -> bool:
+        """Before draws are blamed, a law that was found numerically is tried where they lie."""
+        self._law.look_near(sample.head)
+        return self._law.revision != self._revision
 
     def is_settled(self, look: Look) -> bool:
         return not look.passed
@@ -81,6 +102,10 @@ class SamplerExperiment(Experiment[Draws]):
     def _begin(self) -> None:
         parts, self._waiting = self._waiting, []
         draws = parts[0] if len(parts) == 1 else np.concatenate(parts)
-        self._sample = Sample(Design(self._law, draws, self.rng, self._origin))
+        design = Design(self._law, draws, self.rng, self._origin)
+        if design.two_sample:  # The draws raise an envelope before it is drawn from.
+            self._law.look_near(draws.astype(float))
+        self._sample, self._revision = Sample(design), self._law.revision
+        self._dtype = draws.dtype
         for start in range(0, len(draws), HEAD):
             self._sample.add(draws[start : start + HEAD])
