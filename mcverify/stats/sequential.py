@@ -1,8 +1,9 @@
 """Tests for dependent data, which hold for any start, any stopping rule and any sample size.
 
-Each builds a nonnegative supermartingale that starts at 1: the wealth of a gambler whose bets are
-fair if the null is true. By Ville's inequality it ever reaches 1/p with a chance of at most p. An
-average of such wealths is another, so a test can spread its stake over many sizes of fault.
+Each builds a test martingale: a product of bets against the null, which under the null is a
+nonnegative supermartingale that starts at 1. By Ville's (1939) inequality it ever reaches 1/p with
+a chance of at most p, so its reciprocal is a p-value. An average of test martingales is another, so
+a test can mix bets on many sizes of fault (Robbins, 1970).
 """
 
 import math
@@ -17,10 +18,12 @@ from .counts import Floats
 # Shifts of the log odds to bet on. Neighbours differ by 1.6, which loses at most 6% of the best
 # bet's exponent; the smallest suits a billion trials.
 _TILTS = np.geomspace(3e-4, 12, 24)
-# Prior variances of the sums in `MeanTest`. Being off by a factor of 4 costs under one nat.
+# The precisions of the normal mixtures in `MeanTest`. Each suits sums of about that variance, and
+# being off by a factor of 4 lowers the martingale's logarithm by less than 1.
 _SCALES = 16.0 ** np.arange(-4, 11)
+# Tolerance: the rounding error of a chance that was computed in double precision.
 _ROUNDING = 1e-12
-_COINS = 2**12
+_COINS_AT_ONCE = 2**12
 
 
 def table_pvalue(counts: NDArray[Any], chances: Floats, tolerance: float = 0.0) -> float:
@@ -30,7 +33,8 @@ def table_pvalue(counts: NDArray[Any], chances: Floats, tolerance: float = 0.0) 
     chance of any run of neighbouring columns may be off by `tolerance`.
 
     The columns are halved again and again, which makes each observation a series of coin tosses.
-    One stake is on a single coin being biased, another on all coins down to some depth.
+    The test martingale averages two bets: that a single coin is biased, and that all coins down to
+    some depth are.
     """
     counts = np.atleast_2d(counts).astype(float)
     chances = np.broadcast_to(chances, counts.shape)
@@ -45,22 +49,25 @@ def table_pvalue(counts: NDArray[Any], chances: Floats, tolerance: float = 0.0) 
         coins = (left > 0) & (right > 0)
         used = coins & (counts > 0)
         tossed = np.stack([k[used], counts[used], left[used], right[used]])
-        # A coin that was never tossed leaves its stake as it was.
+        # The martingale of a coin that was never tossed is still 1.
         total, product = math.log(max(1, coins.sum() - used.sum())), np.zeros(len(_TILTS))
-        for at in range(0, tossed.shape[1], _COINS):
-            wealth = _log_wealth(tossed[:, at : at + _COINS], tolerance + _ROUNDING)
-            total = np.logaddexp(total, _log_mean_exp(wealth) + math.log(wealth.shape[1]))
-            product += wealth.sum(axis=1)
+        for at in range(0, tossed.shape[1], _COINS_AT_ONCE):
+            logs = _log_martingales(tossed[:, at : at + _COINS_AT_ONCE], tolerance + _ROUNDING)
+            total = np.logaddexp(total, _log_mean_exp(logs) + math.log(logs.shape[1]))
+            product += logs.sum(axis=1)
         lone.append(total - math.log(coins.sum() + 1))
         together.append(product)
     if not lone:
         return 1.0
-    stakes = [_log_mean_exp(np.array(lone)), _log_mean_exp(np.cumsum(together[::-1], axis=0))]
-    return math.exp(-max(0.0, _log_mean_exp(np.array(stakes))))
+    bets = [_log_mean_exp(np.array(lone)), _log_mean_exp(np.cumsum(together[::-1], axis=0))]
+    return math.exp(-max(0.0, _log_mean_exp(np.array(bets))))
 
 
-def _log_wealth(coins: Floats, tolerance: float) -> Floats:
-    """For each tilt and coin: half is bet on more than the highest chance, half on less."""
+def _log_martingales(coins: Floats, tolerance: float) -> Floats:
+    """For each tilt and coin, the log of the mean of two likelihood ratios.
+
+    One bets on a chance above the highest that the null allows, and one on less than the lowest.
+    """
     k, n, left, right = coins
     least, most = np.maximum(left - tolerance, 0), left + tolerance
     low, high = (
@@ -83,7 +90,7 @@ class MeanTest:
 
     Since exp(x - x^2/6) <= 1 + x + x^2/3 for every x, the product of exp(t z - t^2 (z^2 + 2 v) / 6)
     is a supermartingale for every t, whatever the tails of z. A normal mixture over t has a closed
-    form. The sums may be arrays, for several tests side by side.
+    form. The inequality is Delyon's (2009). The sums may be arrays, for several tests side by side.
     """
 
     def __init__(self) -> None:
@@ -119,8 +126,8 @@ class MeanTest:
     def pvalues(self) -> Floats:
         excess = np.atleast_1d(np.maximum(np.abs(self.total) - self._errors, 0))[:, None]
         spread = _SCALES + np.atleast_1d((self.squares + 2 * self._variances) / 3)[:, None]
-        wealth = excess**2 / (2 * spread) + np.log(_SCALES / spread) / 2
-        return np.exp(-np.maximum(np.logaddexp.reduce(wealth, axis=1) - math.log(len(_SCALES)), 0))
+        logs = excess**2 / (2 * spread) + np.log(_SCALES / spread) / 2
+        return np.exp(-np.maximum(np.logaddexp.reduce(logs, axis=1) - math.log(len(_SCALES)), 0))
 
 
 def association(counts: NDArray[Any]) -> tuple[float, tuple[int, ...]]:
