@@ -2,24 +2,32 @@
 
 from collections.abc import Iterator
 from itertools import groupby, islice
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import SubjectError
 from ...subjects.callee import Callee
-from .paths import Layout
+from .paths import Indices, Layout
 from .reading import Reader
 
-# A generator that takes no count is read this far, which tells an endless one from most others.
+# A generator that takes no count may be endless, so a path is at most this many of its items.
 _YIELDS = 2**12
 _MAX_IDLE_CALLS = 2**14
 
 
+class Collected(TypedDict):
+    """The fields of `Paths` that come from the subject."""
+
+    points: NDArray[Any]
+    lengths: Indices
+    labels: list[str]
+
+
 def prepare(callee: Callee, reader: Reader) -> bool:
     """Set up for the other drivers, and say whether each call costs much."""
-    callee.memory["reader"] = reader
+    callee.keep(reader)
     return callee.costly
 
 
@@ -36,7 +44,7 @@ def trial(callee: Callee, n: int, calls: int, numbers: int) -> dict[str, Any]:
 
 def labels(callee: Callee) -> list[str]:
     """The states seen so far that are not numbers."""
-    return list(callee.memory["reader"].labels)
+    return list(callee.recall(Reader).labels)
 
 
 def extremes(callee: Callee, n: int, calls: int) -> list[NDArray[Any]]:
@@ -45,9 +53,9 @@ def extremes(callee: Callee, n: int, calls: int) -> list[NDArray[Any]]:
     return [min(arrays, key=np.size), max(arrays, key=np.size)]
 
 
-def collect(callee: Callee, n: int, draws: int, layout: Layout, once: bool) -> dict[str, Any]:
+def collect(callee: Callee, n: int, draws: int, layout: Layout, once: bool) -> Collected:
     """Paths of `n` steps until there are `draws` steps, or end points; with `once`, of one call."""
-    reader: Reader = callee.memory["reader"]
+    reader = callee.recall(Reader)
     arrays, have, idle = [], 0, 0
     for array in _results(callee, n):
         new = array.size // reader.dim
@@ -73,7 +81,7 @@ def collect(callee: Callee, n: int, draws: int, layout: Layout, once: bool) -> d
 
 
 def _results(callee: Callee, n: int) -> Iterator[NDArray[Any]]:
-    reader: Reader = callee.memory["reader"]
+    reader = callee.recall(Reader)
     if not callable(callee.function) and not isinstance(callee.function, Iterator):
         raise SubjectError(f"A {type(callee.function).__name__} is not a process: it has no paths.")
     call = callee.caller(n=n) if callable(callee.function) else None

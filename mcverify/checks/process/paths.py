@@ -53,24 +53,27 @@ def layouts(shape: tuple[int, ...], dim: int, *, timed: bool) -> list[Layout]:
 class Paths:
     """Paths laid end to end: `points` has a row for each of their ``lengths.sum()`` points.
 
-    Where there are `labels`, the points are indices into them. `stopped` says that the paths chose
-    their own lengths, so that those which last long are no fair sample. `asked` is the n of the
-    call; for end points, which are paths of one point, it is the steps behind each. `continued`
-    marks a later piece of a long path.
+    Where there are `labels`, the points are indices into them. `ends` says that these are end
+    points, each a path of one point. `asked` is the n of the call, or the steps behind each end.
+    `stopped` says that the paths chose their own lengths, so that those which last long are no fair
+    sample. `continued` marks a later piece of a long path. A batch that `replaces` all earlier ones
+    is judged alone.
     """
 
     points: NDArray[Any]
     lengths: Indices
     labels: tuple[str, ...] = ()
     asked: int | None = None
+    ends: bool = False
     stopped: bool = False
     continued: bool = False
+    replaces: bool = False
 
     @classmethod
-    def of(cls, arranged: NDArray[Any], labels: tuple[str, ...], asked: int | None) -> "Paths":
+    def of(cls, arranged: NDArray[Any], labels: tuple[str, ...]) -> "Paths":
         """From an array with the shape (paths, points, dim)."""
         paths, points, dim = arranged.shape
-        return cls(arranged.reshape(-1, dim), np.full(paths, points), labels, asked)
+        return cls(arranged.reshape(-1, dim), np.full(paths, points), labels)
 
     @functools.cached_property
     def firsts(self) -> Indices:
@@ -83,17 +86,18 @@ class Paths:
         return np.delete(np.arange(len(self.points)), self.firsts + self.lengths - 1)
 
     @property
-    def steps(self) -> int:
-        return len(self.points) - len(self.lengths)
+    def draws(self) -> int:
+        """The number of steps, or of end points."""
+        return len(self.points) - (0 if self.ends else len(self.lengths))
 
-    def head(self, draws: int, *, ends: bool) -> "Paths":
+    def head(self, draws: int) -> "Paths":
         """The first `draws` steps, or end points."""
-        reached = np.cumsum(self.lengths - (not ends))
-        if not len(reached) or reached[-1] <= draws:
+        totals = np.cumsum(self.lengths - (not self.ends))
+        if not len(totals) or totals[-1] <= draws:
             return self
-        last = int(np.searchsorted(reached, draws))
+        last = int(np.searchsorted(totals, draws))
         lengths = self.lengths[: last + 1].copy()
-        lengths[-1] -= reached[last] - draws
+        lengths[-1] -= totals[last] - draws
         return replace(self, points=self.points[: lengths.sum()], lengths=lengths)
 
     def pieces(self, size: int) -> list["Paths"]:

@@ -1,5 +1,6 @@
 """Saved paths and end points, from an array or a file."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,12 +8,11 @@ from numpy.typing import NDArray
 
 from ...errors import InputError, NoEvidenceError, SubjectError
 from ...subjects.base import Data
+from .evidence import NewEvidence
+from .evidence.precision import MAX_ERROR
+from .evidence.steps import squared_norms
+from .layouts import choose_layout, excerpt, is_plausible
 from .paths import Layout, Paths
-from .precision import MAX_ERROR
-from .shapes import NewTally, choose_layout, corner, fits
-from .steps import squared_norms
-from .trials import TrialsTally
-from .walks import WalkTally
 
 # More columns than this are paths side by side, not several quantities.
 _FEW_COLUMNS = 12
@@ -20,40 +20,38 @@ _MAX_WALKERS = 10**5
 _ROWS_TRIED = 1000
 
 
-def saved_paths(data: Data, new_tally: NewTally, steps: int | None) -> tuple[Paths, bool]:
-    """All that `data` holds, and whether those are end points."""
-    tally = new_tally()
-    reader = tally.reader()
-    table = data.table
+def saved_paths(data: Data, new_evidence: NewEvidence, steps: int | None) -> Paths:
+    """All the paths or end points that `data` holds."""
+    evidence = new_evidence()
+    reader, step, table = evidence.reader(), evidence.step_length, data.table
     if not table.size:
         raise NoEvidenceError("Too few draws: there are none.")
-    array, labels = reader.read(_by_walker(table, tally.dim), 0), tuple(reader.labels)
-    walk = tally if isinstance(tally, WalkTally) and not isinstance(tally, TrialsTally) else None
-    if walk and array.size == len(array) * walk.dim:
-        array = _taking_turns(array, walk.dim, walk.step)
+    array, labels = reader.read(_by_walker(table, evidence.dim), 0), tuple(reader.labels)
+    if step and array.size == len(array) * evidence.dim:
+        array = _interleaved(array, evidence.dim, step)
     try:
-        layout = choose_layout(array, labels, new_tally, steps=steps)
+        layout = choose_layout(array, labels, new_evidence, steps=steps)
     except SubjectError as error:
         advice = " Choose them with --column." * data.printed
         raise InputError(f"{error}{advice}") from None
     if (
         steps is not None
         and array.ndim == 1
-        and tally.looks_like_path(array[None, :, None]) is None
+        and evidence.looks_like_path(array[None, :, None]) is None
     ):
         layout = Layout(None, None)  # One path would have no need of `steps`.
-    arranged = layout.arrange(array, tally.dim)
+    arranged = layout.arrange(array, evidence.dim)
     if layout.time is None:
-        return Paths.of(arranged, labels, steps), True
+        return replace(Paths.of(arranged, labels), asked=steps, ends=True)
     if data.printed and not data.chains and array.ndim == 2 and 1 < len(arranged) <= _FEW_COLUMNS:
-        fitting = {fits(corner(path[None]), labels, new_tally) for path in arranged}
-        if len(fitting) > 1:
+        plausible = {is_plausible(excerpt(path[None]), labels, new_evidence) for path in arranged}
+        if len(plausible) > 1:
             # Unless the user chose these columns, this raises an error that lists them.
             array = reader.read(data.values, 0)
             arranged = layout.arrange(array, 1) if array.ndim == 2 else array[None, :, None]
-    if walk and len(arranged) == 1:
-        arranged = _restarted(arranged, walk.step)
-    return Paths.of(arranged, labels, None), False
+    if step and len(arranged) == 1:
+        arranged = _split_at_restarts(arranged, step)
+    return Paths.of(arranged, labels)
 
 
 def _by_walker(table: NDArray[Any], dim: int) -> NDArray[Any]:
@@ -69,7 +67,7 @@ def _by_walker(table: NDArray[Any], dim: int) -> NDArray[Any]:
     return ordered.reshape(len(walkers), -1, dim)
 
 
-def _taking_turns(array: NDArray[Any], dim: int, step: float) -> NDArray[Any]:
+def _interleaved(array: NDArray[Any], dim: int, step: float) -> NDArray[Any]:
     """Where walkers were written in turn at each time, rows that many apart are one step apart."""
     x = array.reshape(-1, dim)
     counts = np.arange(1, min(len(x) // 3, _MAX_WALKERS) + 1)
@@ -84,7 +82,7 @@ def _are_jumps(moves: NDArray[Any]) -> NDArray[np.bool_]:
     return ~(np.abs(np.sqrt(squared_norms(moves)) - 1) < MAX_ERROR)
 
 
-def _restarted(arranged: NDArray[Any], step: float) -> NDArray[Any]:
+def _split_at_restarts(arranged: NDArray[Any], step: float) -> NDArray[Any]:
     """Paths of one length that were written end to end show as regular jumps back to the start."""
     x = arranged[0] / step
     jumps = np.flatnonzero(_are_jumps(np.diff(x, axis=0))) + 1

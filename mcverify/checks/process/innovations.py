@@ -1,8 +1,4 @@
-"""The autocorrelation of *innovations*: a score of each move, less its mean given the past.
-
-Under the null, the product of an innovation with any earlier one has mean 0 given the past, and a
-known variance. So `MeanTest` applies to each lag.
-"""
+"""The autocorrelation of *innovations*: a score of each move, less its mean given the past."""
 
 import numpy as np
 from scipy import fft, special
@@ -19,7 +15,7 @@ SHOWN = 32
 _SHARES = 1 / LAGS / np.sum(1 / LAGS)
 
 
-class Echo:
+class Innovations:
     """`noun` names what is scored."""
 
     def __init__(self, noun: str) -> None:
@@ -35,9 +31,9 @@ class Echo:
         # `MeanTest` needs only (squares + 2 variances) / 3, so one sum can stand for both.
         squares = (np.abs(z) + error) ** 2
         earlier, later = fft.rfft(squares, size), fft.rfft((squares + 2 * variance) / 3, size)
-        spread = np.abs(fft.irfft(earlier.conj() * later, size)[LAGS])
+        bound = np.abs(fft.irfft(earlier.conj() * later, size)[LAGS])
         moved = 2 * error * float(np.sqrt(squares.mean()))
-        self._products.add_sums(len(z), products, spread, spread, moved)
+        self._products.add_sums(len(z), products, bound, bound, moved)
         self._plain.add(z, 0.0)
         self._pairs += np.maximum(len(z) - LAGS, 0)
 
@@ -54,8 +50,10 @@ class Echo:
             return np.zeros(len(LAGS))
         return (self._products.total - self._pairs * mean**2) / squares
 
-    def outcome(self) -> Outcome:
-        """A wrong mean is not for this check, so the measured correlation must show too."""
+    def test(self) -> Outcome | None:
+        """A wrong mean alone would upset the products, so the centred ones must be off too."""
+        if not self.n:
+            return None
         measured = self.correlations
         # A wrong mean also adds noise, through the terms at the ends that have no partner.
         shift = self.n * self._plain.mean**2

@@ -9,23 +9,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import InputError
-from ...stats.counts import Floats
-from ...targets.processes import MarkovChain
-from ...words import clip
-from .paths import Indices, Paths
-from .reading import label_of
+from ....errors import InputError
+from ....stats.counts import Floats
+from ....targets.processes import MarkovChain
+from ....words import clip
+from ..paths import Indices, Paths
+from ..reading import label_of
 
 # Every assignment of labels to the rows is tried up to this many, which is all for 7 states.
 _MAX_ASSIGNMENTS = 5040
+# The chance given to a forbidden transition, so that assignments that need one can be ranked.
 _IMPOSSIBLE = 1e-30
 
 
 class States:
     """Where the labels leave a choice, the assignment that fits best is the one tested.
 
-    A subject that is right under some assignment fits that one no better, so it is not blamed for
-    the order of its labels. `stray` is a state that has no row.
+    That is the one of the greatest likelihood, so a subject is not blamed for the order of its
+    labels. `stray` is a state that has no row.
     """
 
     def __init__(self, chain: MarkovChain) -> None:

@@ -1,18 +1,15 @@
-"""Name the likely slip behind a Markov chain that has failed. Nothing here affects a verdict."""
+"""The likely cause behind a Markov chain that has failed."""
 
 import itertools
 import math
 from collections.abc import Collection, Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...stats.counts import Floats, deviance
-from .memory import shared_numbers
-from .paths import Indices
-
-if TYPE_CHECKING:
-    from .chains import ChainTally
+from ....stats.counts import Floats, deviance
+from ..evidence.chain import ChainEvidence
+from ..paths import Indices
+from . import shared_numbers
 
 _MAX_REORDERED = 5
 _TRANSPOSED = (
@@ -21,7 +18,7 @@ _TRANSPOSED = (
 )
 
 
-def likely_slip(chain: "ChainTally", failed: Collection[str]) -> str:
+def diagnose(chain: ChainEvidence, failed: Collection[str]) -> str:
     if chain.states.stray:
         return (
             "It reaches a state that the matrix lacks. Is an index off by one, or the matrix "
@@ -29,14 +26,14 @@ def likely_slip(chain: "ChainTally", failed: Collection[str]) -> str:
         )
     if chain.ends:
         return _from_ends(chain)
-    if shared := shared_numbers(chain.memory, failed):
+    if shared := shared_numbers(chain, failed):
         return shared
-    if "markov-property" in failed and not chain.memory.clearest("beat"):
+    if "markov-property" in failed and not chain.contexts.matters_most("phase"):
         return (
             "The process has a memory of second order or more: the next state depends on earlier "
             "states too. Is the row taken from an old state, or a random number used again?"
         )
-    if "stationarity" in failed and chain.memory.shows("era", "beat"):
+    if "stationarity" in failed and chain.contexts.matters("time", "phase"):
         return (
             "The transition chances change with time. Is the first step fixed, or the law of the "
             "state used in place of its row?"
@@ -46,7 +43,7 @@ def likely_slip(chain: "ChainTally", failed: Collection[str]) -> str:
     return _from_transitions(chain)
 
 
-def _from_transitions(chain: "ChainTally") -> str:
+def _from_transitions(chain: ChainEvidence) -> str:
     counts, matrix = chain.transitions, chain.matrix
     totals = counts.sum(axis=1, keepdims=True)
     slips = [*_slips(matrix)]
@@ -71,27 +68,27 @@ def _from_transitions(chain: "ChainTally") -> str:
     return "The transitions follow another matrix than the target's."
 
 
-def _from_ends(chain: "ChainTally") -> str:
-    ends, start, since = chain.ends, chain.chain.start, 0
+def _from_ends(chain: ChainEvidence) -> str:
+    ends, start, since = chain.ends, chain.start, 0
     if start is None:
         since = min(ends) if len(ends) > 1 else 0
         start = ends[since] / ends[since].sum() if since else np.ones(len(chain.matrix))
 
     def misfit(matrix: Floats, extra: int = 0) -> float:
         laws = [start @ np.linalg.matrix_power(matrix, max(n - since + extra, 0)) for n in ends]
-        due = [law / law.sum() * ends[n].sum() for n, law in zip(ends, laws, strict=True)]
-        return _misfit(np.array(list(ends.values())), np.array(due))
+        expected = [law / law.sum() * ends[n].sum() for n, law in zip(ends, laws, strict=True)]
+        return _misfit(np.array(list(ends.values())), np.array(expected))
 
     fits = [(misfit(slip), text) for text, slip in _slips(chain.matrix)]
     fits += [
         (misfit(chain.matrix, extra), f"It takes one step too {word}.")
         for extra, word in ((1, "many"), (-1, "few"))
     ]
-    if since == 0 and chain.chain.start is not None:
+    if since == 0 and chain.start is not None:
         powers = [(start @ chain.matrix**n).clip(1e-300) for n in ends]
-        due = [law / law.sum() * ends[n].sum() for n, law in zip(ends, powers, strict=True)]
+        expected = [law / law.sum() * ends[n].sum() for n, law in zip(ends, powers, strict=True)]
         text = "It raises each entry of the matrix to the power n, where P^n is a matrix product."
-        fits.append((_misfit(np.array(list(ends.values())), np.array(due)), text))
+        fits.append((_misfit(np.array(list(ends.values())), np.array(expected)), text))
     best, text = min(fits, key=lambda fit: fit[0])
     return text if best < 1 else "The end points follow another matrix, or another start."
 

@@ -1,18 +1,17 @@
-"""A Bernoulli process, checked as the walk of its count of successes."""
+"""A Bernoulli process, counted as the walk of its count of successes."""
 
-from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import InputError
-from ...words import counted, number
-from .paths import Paths
-from .reading import Reader
-from .steps import Trials
-from .walks import WalkTally
+from ....errors import InputError
+from ....words import counted, number
+from ..paths import Paths
+from ..reading import Reader
+from .steps import Bernoulli
+from .walk import ImpossibleSums, WalkEvidence
 
 _WORDS = {
     **dict.fromkeys(("1", "h", "head", "heads", "s", "success", "true", "y", "yes", "win"), 1),
@@ -20,12 +19,12 @@ _WORDS = {
 }
 
 
-class TrialsTally(WalkTally):
+class BernoulliEvidence(WalkEvidence):
     """Takes the trials themselves, as 0 and 1, booleans or words, or their running count."""
 
     def __init__(self, p: float) -> None:
-        super().__init__(Trials(1, p), 1.0)
-        self.p, self._signed = p, False
+        super().__init__(Bernoulli(1, p), 1.0)
+        self.p, self.step_length, self._signed = p, None, False
 
     def reader(self) -> Reader:
         return Reader(1, labelled=True)
@@ -35,7 +34,12 @@ class TrialsTally(WalkTally):
             return None
         return bool(np.all(np.diff(arranged.astype(float), axis=1) >= 0))
 
-    def add_paths(self, paths: Paths) -> None:
+    def add(self, paths: Paths) -> None:
+        # With no count of steps, a lone 0 or 1 is one trial.
+        single = paths.ends and paths.asked is None and paths.points.max() <= 1
+        super().add(replace(paths, asked=1) if single else paths)
+
+    def _add_paths(self, paths: Paths) -> None:
         x = self._numbers(paths)
         if not self._is_running_count(x, paths):
             # A path of n + 1 values, or a later piece of one, begins with no new trial.
@@ -43,10 +47,10 @@ class TrialsTally(WalkTally):
             if not paths.continued and lengths[0] - 1 != paths.asked:
                 x, lengths = np.insert(x, paths.firsts, 0), lengths + 1
             x, paths = np.cumsum(x), replace(paths, lengths=lengths)
-        super().add_paths(replace(paths, points=x[:, None]))
+        super()._add_paths(replace(paths, points=x[:, None]))
 
-    def add_ends(self, ends: Paths) -> None:
-        super().add_ends(replace(ends, points=self._numbers(ends)[:, None]))
+    def _add_ends(self, ends: Paths) -> None:
+        super()._add_ends(replace(ends, points=self._numbers(ends)[:, None]))
 
     def _numbers(self, paths: Paths) -> NDArray[np.float64]:
         if paths.labels:
@@ -65,7 +69,7 @@ class TrialsTally(WalkTally):
         return x
 
     def _is_running_count(self, x: NDArray[np.float64], paths: Paths) -> bool:
-        """Where both readings are open, as for 0, 0, 1, they give the same trials."""
+        """Values such as 0, 0, 1 could be trials or their count, and mean the same either way."""
         moves = x[paths.origins + 1] - x[paths.origins]
         stays_at_one = self.p < 0.5 and bool(x[paths.origins].any())
         return bool(np.all(moves >= 0) and (x.max() > 1 or stays_at_one))
@@ -73,27 +77,12 @@ class TrialsTally(WalkTally):
     def _rounding_error(self, points: NDArray[Any]) -> float:
         return 0.0
 
-    def describe_breach(self) -> str:
-        assert self.breach is not None
-        n, example = self.breach.n, number(self.breach.examples[0, 0])
-        if n == 1:
-            return f"{self.breach.share('trial')} neither 0 nor 1, such as {example}."
-        return (
-            f"{self.breach.share('count')} impossible after {counted(n, 'trial')}, such as "
-            f"{example}."
-        )
-
-    def diagnosis(self, failed: Collection[str]) -> str:
-        if self.breach is None:
-            return super().diagnosis(failed)
-        examples = self.breach.examples
-        if np.all((examples > 0) & (examples < 1)):
-            return "The values are fractions. Are the uniforms never compared with p?"
-        if len(self.samples) > 1 and np.all(examples == self.breach.n + 1):
-            return "It makes one trial too many."
-        return "A path must hold the trials, as 0 and 1, or the running count of successes."
+    def _describe(self, sums: ImpossibleSums) -> str:
+        example = f"such as {number(sums.examples[0, 0])}"
+        if sums.n == 1:
+            return f"{sums.share('trial')} neither 0 nor 1, {example}."
+        return f"{sums.share('count')} impossible after {counted(sums.n, 'trial')}, {example}."
 
     def remarks(self) -> tuple[list[str], list[str]]:
-        return [
-            "The trials are -1 and 1, not 0 and 1; -1 was read as a failure."
-        ] * self._signed, []
+        warning = "The trials are -1 and 1, not 0 and 1; -1 was read as a failure."
+        return [warning] if self._signed else [], []

@@ -1,66 +1,35 @@
-"""Name the likely slip behind a walk that has failed. Nothing here affects a verdict."""
+"""The likely cause behind a walk, or a Bernoulli process, that has failed."""
 
 import math
 from collections.abc import Collection
-from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...stats.counts import Floats
-from ...words import counted, number, percent
-from .memory import shared_numbers
-from .steps import Lattice, Sphere, Trials, axis_name, squared_norms
-
-if TYPE_CHECKING:
-    from .directions import Directions
-    from .walks import WalkTally
+from ....stats.counts import Floats
+from ....words import counted, number, percent
+from ..evidence.steps import Bernoulli, Lattice, axis_name, squared_norms
+from ..evidence.walk import ALIKE, ImpossibleSums, WalkEvidence, are_steps
+from ..hypotheses.isotropy import AllDirections, Directions
+from ..wording import contrast
+from . import shared_numbers
 
 # A slip's prediction fits if it is within this many standard errors.
 _FITS = 4.5
-_ALIKE = 0.01
+_UNNORMALISED = "Is the direction left unnormalised, or does each coordinate get its own angle?"
+_NO_BACKTRACKING = (
+    "The steps are not independent: the walk never steps straight back. A simple walk may "
+    "backtrack, and revisit any site."
+)
 
 
-class Breach:
-    """`examples` of sums of `n` steps that cannot be, from the first batch to hold any."""
-
-    def __init__(self, n: int, examples: Floats, allowed: NDArray[np.bool_]) -> None:
-        self.n, self.examples = n, examples
-        self.count, self.total = int((~allowed).sum()), len(allowed)
-
-    def share(self, noun: str) -> str:
-        return f"{self.count:,} of {counted(self.total, noun)} {'is' if self.count == 1 else 'are'}"
-
-
-def are_steps(x: Floats) -> bool:
-    """Whether the rows, but for an origin, all have the length of a step."""
-    return bool(np.mean(np.abs(squared_norms(x) - 1) < _ALIKE) > 0.8)
-
-
-def describe_breach(walk: "WalkTally") -> str:
-    assert walk.breach is not None
-    n, example = walk.breach.n, walk.breach.examples[0] * walk.step
-    shown = ", ".join(number(value, walk.step / 10) for value in example[:6])
-    shown = shown if walk.dim == 1 else f"({shown}{', ...' * (walk.dim > 6)})"
-    if n > 1:
-        return f"{walk.breach.share('end point')} out of reach of {n:,} steps, such as {shown}."
-    length = number(math.hypot(*example), walk.step / 10)
-    rule = f"a step has length {number(walk.step, walk.step / 10)}"
-    rule += " along one axis" * (isinstance(walk.law, Lattice) and walk.dim > 1)
-    return (
-        f"{walk.breach.share('step')} impossible, such as {shown}"
-        f"{f' of length {length}' * (walk.dim > 1)}: {rule}."
-    )
-
-
-def likely_slip(walk: "WalkTally", failed: Collection[str]) -> str:
-    if walk.breach is not None:
-        if not np.isfinite(walk.breach.examples).all():
+def diagnose(walk: WalkEvidence, failed: Collection[str]) -> str:
+    if walk.impossible is not None:
+        if not np.isfinite(walk.impossible.examples).all():
             return "Some positions are NaN or infinite. Is a vector of length 0 normalised?"
-        return _miscounted(walk) or _impossible(walk, walk.breach)
-    # Dependent steps upset the other tests, so their misfit is not to be read as a slip.
+        return _miscounted(walk) or _impossible(walk, walk.impossible)
+    # Dependent steps upset the other tests, so no fault model is fitted to their misfit.
     return (
-        shared_numbers(walk.memory, failed)
+        shared_numbers(walk, failed)
         or _dependence(walk, failed)
         or ("isotropy" in failed and _anisotropy(walk))
         or _miscounted(walk)
@@ -69,14 +38,25 @@ def likely_slip(walk: "WalkTally", failed: Collection[str]) -> str:
     )
 
 
-def _miscounted(walk: "WalkTally") -> str:
+def diagnose_trials(walk: WalkEvidence, failed: Collection[str]) -> str:
+    if walk.impossible is None:
+        return diagnose(walk, failed)
+    examples = walk.impossible.examples
+    if np.all((examples > 0) & (examples < 1)):
+        return "The values are fractions. Are the uniforms never compared with p?"
+    if len(walk.first_sums) > 1 and np.all(examples == walk.impossible.n + 1):
+        return "It makes one trial too many."
+    return "A path must hold the trials, as 0 and 1, or the running count of successes."
+
+
+def _miscounted(walk: WalkEvidence) -> str:
     """End points whose mean square is that of one step more, or one fewer, at every small n."""
-    law, small = walk.law, {n: x for n, x in walk.samples.items() if 0 < n < 10}
+    law, small = walk.law, {n: x for n, x in walk.first_sums.items() if 0 < n < 10}
     for extra, word in ((1, "many"), (-1, "few")) if len(small) > 1 else ():
 
         def fits(n: int, squares: Floats) -> bool:
-            due = n * law.variance + n**2 * float(law.mean @ law.mean)
-            return bool(abs(squares.mean() - due) <= _FITS * _error(squares) + 1e-9)
+            expected = n * law.variance + n**2 * float(law.mean @ law.mean)
+            return bool(abs(squares.mean() - expected) <= _FITS * _error(squares) + 1e-9)
 
         squares = {n: squared_norms(x) for n, x in small.items()}
         if all(fits(n + extra, s) for n, s in squares.items()) and not fits(1, squares[min(small)]):
@@ -84,11 +64,11 @@ def _miscounted(walk: "WalkTally") -> str:
     return ""
 
 
-def _impossible(walk: "WalkTally", breach: Breach) -> str:
-    bad, lattice = breach.examples, isinstance(walk.law, Lattice)
-    sample, share = walk.samples[breach.n], breach.count / breach.total
-    if breach.n > 1:
-        return _unreachable(walk, sample, breach.n)
+def _impossible(walk: WalkEvidence, impossible: ImpossibleSums) -> str:
+    bad, lattice = impossible.examples, isinstance(walk.law, Lattice)
+    sample, share = walk.first_sums[impossible.n], impossible.found / impossible.total
+    if impossible.n > 1:
+        return _unreachable(walk, sample, impossible.n)
     if len(walk.first_path) > 4 and share > 0.3 and are_steps(walk.first_path):
         return "It returns the steps, not the positions. Is the cumulative sum missing?"
     lengths = np.sqrt(squared_norms(bad))
@@ -97,25 +77,24 @@ def _impossible(walk: "WalkTally", breach: Breach) -> str:
             f"The walk stays where it is at {percent(share)} of its steps. Can the random choice "
             "give 0, or a value that no branch handles?"
         )
-    whole = np.abs(bad - np.rint(bad)).max() < _ALIKE
-    slanting = lattice and walk.dim > 1 and np.ptp(np.abs(bad)) < _ALIKE * lengths.mean()
-    if slanting or (whole and np.abs(bad).max() < 1 + _ALIKE):
+    whole = np.abs(bad - np.rint(bad)).max() < ALIKE
+    slanting = lattice and walk.dim > 1 and np.ptp(np.abs(bad)) < ALIKE * lengths.mean()
+    if slanting or (whole and np.abs(bad).max() < 1 + ALIKE):
         return "It makes diagonal moves: several coordinates change at once. " + (
             "Choose one axis, then a sign." if lattice else "Draw a uniform direction."
         )
     if share < 0.25 and np.median(lengths) > 2:
         return "Now and then it jumps. Does it wrap around, overflow, or restart at the origin?"
-    if np.ptp(lengths) < _ALIKE * lengths.mean():
-        if lattice and np.mean(np.abs(bad).max(axis=1) < (1 - _ALIKE) * lengths) > 0.5:
+    if np.ptp(lengths) < ALIKE * lengths.mean():
+        if lattice and np.mean(np.abs(bad).max(axis=1) < (1 - ALIKE) * lengths) > 0.5:
             return "The steps leave the lattice: they do not follow the axes."
-        length, due = float(np.median(lengths)) * walk.step, walk.step
-        gap = 10 * abs(length - due)
-        hint = {1.0: " Is step ever used?", due**2: " Is it applied twice?"}.get(
+        length, expected = float(np.median(lengths)) * walk.step, walk.step
+        hint = {1.0: " Is step ever used?", expected**2: " Is it applied twice?"}.get(
             round(length, 9), ""
         )
         return (
             f"The step length is wrong{f' at {percent(share)} of the steps' * (share < 0.99)}: "
-            f"it is {number(length, gap)}, not {number(due, gap)}.{hint}"
+            f"it is {contrast(length, expected)}.{hint}"
         )
     if len(walk.first_path) and walk.looks_like_path(walk.first_path[None]) is False:
         return (
@@ -129,27 +108,24 @@ def _impossible(walk: "WalkTally", breach: Breach) -> str:
     )
 
 
-_UNNORMALISED = "Is the direction left unnormalised, or does each coordinate get its own angle?"
-
-
-def _unreachable(walk: "WalkTally", ends: Floats, n: int) -> str:
+def _unreachable(walk: WalkEvidence, ends: Floats, n: int) -> str:
     whole = np.rint(ends)
-    if isinstance(walk.law, Lattice) and np.abs(ends - whole).max() < _ALIKE:
+    if isinstance(walk.law, Lattice) and np.abs(ends - whole).max() < ALIKE:
         if walk.dim > 1 and not np.any((whole - n) % 2):
             return "It makes diagonal moves: every coordinate changes at every step."
         if np.all((whole.sum(axis=1) - n) % 2):
             return f"The end points have the wrong parity for {n:,} steps. Is it one step off?"
         return f"Some end points have the wrong parity for {n:,} steps. Does the walk ever rest?"
-    return _wrong_spread(walk, ["diffusion"]) if n in walk.spreads else ""
+    return _wrong_spread(walk, ["diffusion"]) if n in walk.displacements else ""
 
 
-def _dependence(walk: "WalkTally", failed: Collection[str]) -> str:
-    memory = walk.memory
+def _dependence(walk: WalkEvidence, failed: Collection[str]) -> str:
+    contexts = walk.contexts
     dependent = bool({"independence", "autocorrelation"} & set(failed))
-    correlation = walk.echo.correlations[0] if dependent else 0.0
-    correlated = abs(correlation) * math.sqrt(walk.echo.n) > _FITS
-    if dependent and (correlated or memory.shows("lag 1")):
-        table = memory.contexts["lag 1"].counts[0]
+    correlation = walk.innovations.correlations[0] if dependent else 0.0
+    correlated = abs(correlation) * math.sqrt(walk.innovations.n) > _FITS
+    if dependent and (correlated or contexts.matters("lag 1")):
+        table = contexts.tables["lag 1"].counts[0]
         kinds = np.arange(len(table))
         on_a_grid = isinstance(walk.law, Lattice) and 2 < len(table) == len(walk.kinds)
         if on_a_grid and np.trace(table) and not table[kinds, kinds ^ 1].any():
@@ -161,11 +137,15 @@ def _dependence(walk: "WalkTally", failed: Collection[str]) -> str:
                 f"(correlation {number(correlation)}). Each must be drawn afresh."
             )
         return "The steps are not independent: each depends on the one before it."
-    if "stationarity" in failed and memory.clearest("edge", "place") and memory.shows("edge"):
+    if (
+        "stationarity" in failed
+        and contexts.matters_most("edge", "place")
+        and contexts.matters("edge")
+    ):
         return "The steps depend on the position. Is there a wall, or a pull towards the start?"
-    if "stationarity" in failed and memory.clearest("era", "beat"):
+    if "stationarity" in failed and contexts.matters_most("time", "phase"):
         return "The law of a step changes with time. Is the first step fixed, or the index used?"
-    if "stationarity" in failed and memory.clearest("place"):
+    if "stationarity" in failed and contexts.matters_most("place"):
         return (
             "The steps depend on where the path has got to. Is there a pull towards the start, a "
             "total fixed in advance, or a bias drawn once for each path?"
@@ -175,22 +155,15 @@ def _dependence(walk: "WalkTally", failed: Collection[str]) -> str:
     return ""
 
 
-_NO_BACKTRACKING = (
-    "The steps are not independent: the walk never steps straight back. A simple walk may "
-    "backtrack, and revisit any site."
-)
-
-
-def _anisotropy(walk: "WalkTally") -> str:
-    law = walk.law
-    assert isinstance(law, Sphere)
-    n = min(walk.directions)
-    seen, dim = walk.directions[n], law.dim
-    count, sample = seen.quartic.n, walk.samples.get(n, np.zeros((0, dim)))
+def _anisotropy(walk: WalkEvidence) -> str:
+    observed, dim = walk.counts(AllDirections).shortest, walk.dim
+    assert observed is not None
+    n = observed.n
+    count, sample = observed.quartic.n, walk.first_sums.get(n, np.zeros((0, dim)))
     distinct = len(np.unique(sample.round(3), axis=0))
     if n == 1 and distinct < min(len(sample) / 2, 1000):
         return f"The steps take only {counted(distinct, 'direction')}. Is the angle a whole number?"
-    shares, error = seen.squares / count, 1 / math.sqrt(count) / dim * 1.2
+    shares, error = observed.squares / count, 1 / math.sqrt(count) / dim * 1.2
     axis = int(np.argmax(shares))
     if shares.min() < 1e-9:
         return f"The walk never moves along {axis_name(int(np.argmin(shares)), dim)}."
@@ -204,8 +177,8 @@ def _anisotropy(walk: "WalkTally") -> str:
             "Some directions are favoured or left out, so the walk drifts. Does the angle cover "
             "the whole circle, in radians, and do the coordinates take both signs?"
         )
-    if shares.max() - shares.min() < 2 * _FITS * error and _is_off(seen.quartic.mean, seen):
-        if seen.quartic.mean < 0:
+    if shares.max() - shares.min() < 2 * _FITS * error and _is_off(observed.quartic.mean, observed):
+        if observed.quartic.mean < 0:
             return (
                 "The steps favour the diagonals, as when a point of a cube (a square in two "
                 "dimensions) is normalised. Normalise a normal vector, or reject outside the ball."
@@ -217,16 +190,16 @@ def _anisotropy(walk: "WalkTally") -> str:
     )
 
 
-def _is_off(gap: float, seen: "Directions") -> bool:
-    return bool(abs(gap) > 3 * seen.quartic.standard_error)
+def _is_off(gap: float, observed: Directions) -> bool:
+    return bool(abs(gap) > 3 * observed.quartic.standard_error)
 
 
-def _has_drift(walk: "WalkTally") -> bool:
+def _has_drift(walk: WalkEvidence) -> bool:
     errors = walk.drift.standard_error
     return bool(walk.steps and np.any(np.abs(walk.drift.mean) > _FITS * errors))
 
 
-def _wrong_chances(walk: "WalkTally", failed: Collection[str]) -> str:
+def _wrong_chances(walk: WalkEvidence, failed: Collection[str]) -> str:
     law = walk.law
     if not isinstance(law, Lattice):
         return ""
@@ -241,48 +214,44 @@ def _wrong_chances(walk: "WalkTally", failed: Collection[str]) -> str:
         return f"The axes are not equally likely: {rarest} is chosen least."
     if not ("step-law" in failed or ("drift" in failed and _has_drift(walk))):
         return ""
-    trials = isinstance(law, Trials)
+    trials = isinstance(law, Bernoulli)
     drift = float(walk.measured_drift.sum())
     p = min(max(drift if trials else (1 + drift) / 2, 0), 1)
     if law.dim > 1 and walk.kinds.any():
         forwards = walk.kinds[::2] / np.maximum(axes, 1)
         if np.ptp(forwards) > _FITS / math.sqrt(axes.mean()) or (law.p == 0.5 and not p % 1):
             return "The directions are not as likely as they should be. Is one left out?"
-    gap = 10 * abs(p - law.p)
-    found = (
-        f"The chance of {'a success' if trials else 'a step forwards'} is {number(p, gap)}, not "
-        f"{number(law.p, gap)}"
-    )
+    found = f"The chance of {'a success' if trials else 'a step forwards'} is {contrast(p, law.p)}"
     slips = {1 - law.p: "p is swapped with 1 - p", 0.5: "p is ignored, and the coin is fair"}
     guess = min(slips, key=lambda chance: abs(chance - p))
     fits = abs(guess - p) <= _FITS * math.sqrt(guess * (1 - guess) / walk.steps) and law.p != 0.5
     return f"{found}: {slips[guess]}." if fits else f"{found}. The process is biased."
 
 
-def _wrong_spread(walk: "WalkTally", failed: Collection[str]) -> str:
+def _wrong_spread(walk: WalkEvidence, failed: Collection[str]) -> str:
     if "between-paths" in failed:
         return "The paths are not independent of each other. Do they share random numbers?"
-    if not walk.spreads:
+    if not walk.displacements:
         return ""
-    spread = max(walk.spreads.values(), key=lambda spread: spread.z)
-    due, seen, _ = spread.mean_square
-    if seen < due / 20:
+    block = max(walk.displacements.values(), key=lambda block: block.z)
+    expected, observed, _ = block.mean_square
+    if observed < expected / 20:
         return "All paths end in about the same place. Is the total fixed in advance?"
-    if ("diffusion" not in failed and spread.z < _FITS) or not due:
+    if ("diffusion" not in failed and block.z < _FITS) or not expected:
         return "The end points spread as far as they should, but their law has the wrong shape."
     if walk.kinds.any():
-        pairs = walk.samples.get(2)
+        pairs = walk.first_sums.get(2)
         if pairs is not None and isinstance(walk.law, Lattice) and squared_norms(pairs).min() > 0.5:
             return _NO_BACKTRACKING
-        habit = "persistent" if seen > due else "apt to turn back, or confined"
+        habit = "persistent" if observed > expected else "apt to turn back, or confined"
         return f"Single steps are right, but they are not independent: the process is {habit}."
     if isinstance(walk.law, Lattice) and walk.dim > 1:
-        ((n, ends),) = walk.samples.items()
+        ((n, ends),) = walk.first_sums.items()
         if not np.any((np.rint(ends) - n) % 2):
             return "It makes diagonal moves: every coordinate changes at every step."
     return (
-        f"The walk spreads {number(math.sqrt(seen / due))} times as far as it should. The step "
-        "length is wrong by that factor, or the steps are miscounted or not independent."
+        f"The walk spreads {number(math.sqrt(observed / expected))} times as far as it should. "
+        "The step length is wrong by that factor, or the steps are miscounted or not independent."
     )
 
 
