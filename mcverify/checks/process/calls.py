@@ -1,13 +1,13 @@
 """Find out how a subject returns its paths, and ask it for more."""
 
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...engine.findings import Findings
-from ...engine.seeding import Agreement, Seeding
+from ...engine.seeding import Output, probe
+from ...engine.timing import trial_calls
 from ...errors import SubjectError
 from ...stats.counts import Floats
 from ...subjects.base import Code
@@ -21,7 +21,9 @@ from .paths import Paths
 
 # Both lie above the largest dimension, so that time cannot be taken for the coordinates.
 _TRIAL_STEPS = (200, 150)
-_TRIAL_CALLS, _TRIAL_NUMBERS = 64, 2**15
+_TRIAL_CALLS = 64
+# The draws in each trial of the seed. The later ones are for models whose moves are nearly sure.
+_PROBE_STEPS, _PROBE_ENDS = (1, 2**10, 2**14), (2**4, 2**7, 2**11)
 # Steps of a path, and their share of the draws. Short paths show faults of the first steps and
 # between paths; long ones show walls and overflow. Each is one above a power of 2, so that whole
 # blocks fit even where n counts the points.
@@ -33,10 +35,6 @@ _COSTLY_PATHS = ((2**16 + 1, 1.0),)
 # The end point of one step is the step itself, and that of two shows dependence between steps.
 _ENDS = ((1, 3 / 8), (2, 1 / 4), (7, 1 / 4), (32, 7 / 64), (256, 1 / 64))
 SHORTEST_PATH = 9
-# Calls that agree on this many expected surprises do so by luck less than once in 1e13 times.
-_NO_LUCK = 30
-# A trial call takes about as long as this many of the shorter calls for end points.
-_ENDS_A_TRIAL = 10
 
 
 class Calls:
@@ -72,9 +70,10 @@ class Calls:
             self.plan = (
                 _COSTLY_PATHS if costly else _BRIEF_PATHS if self._model.transient else _PATHS
             )
-        same = self._find_seeding()
+        self._find_seeding()
         self.one_end_point = self.repeats and self.ends and self.draws_per_call == 1
-        self._origin = self._find_origin() if self.ends and self.adjustable and not same else None
+        unknown_origin = self.ends and self.adjustable and not self.repeats
+        self._origin = self._find_origin() if unknown_origin else None
 
     def once(self, n: int) -> Paths:
         """All that a single call gives."""
@@ -117,18 +116,14 @@ class Calls:
     def _find_layout(self) -> None:
         """The axis of time is the one whose length changes with n, or from call to call."""
         subject, steps, transient = self.subject, self._steps, self._model.transient
-        position = subject.position
-        first = self._trial(self.usual_steps)
-        with subject.replaying(position):
-            again = subject.run(drivers.extremes, n=self.usual_steps, calls=1)[0]
-        self._first = first["arrays"][0], first["copies"], again, subject.last_run
-        arrays = first["arrays"]
+        arrays = subject.run(drivers.two_results, n=self.usual_steps, calls=_TRIAL_CALLS)
+        self._call_seconds = subject.last_run
         if self._counted or transient:
             # A path that stops on being absorbed may often be a single state.
             calls = _TRIAL_CALLS if transient and arrays[0].size < SHORTEST_PATH else 1
             n = steps + 2 if steps else _TRIAL_STEPS[1]
             arrays += subject.run(drivers.extremes, n=n, calls=calls)
-        labels = self._labels = tuple(subject.run(drivers.labels))
+        labels = tuple(subject.run(drivers.labels))
         array = max(arrays, key=np.size)
         if not array.size:
             raise SubjectError("The subject returned an empty path.")
@@ -143,28 +138,38 @@ class Calls:
         self.per_call, points, _ = self._layout.arrange(array, self.dim).shape
         self.draws_per_call = self.per_call * max(1, points - 1)
 
-    def _trial(self, n: int) -> dict[str, Any]:
-        return self.subject.run(drivers.trial, n=n, calls=_TRIAL_CALLS, numbers=_TRIAL_NUMBERS)
+    def _find_seeding(self) -> None:
+        subject, paces = self.subject, []
+        outputs: dict[int, list[Floats]] = {}
+        # A chain may end in one state for sure, but not after every number of steps.
+        counts = [n for n, _ in self.plan[:4]] if self.ends else [self.usual_steps]
 
-    def _find_seeding(self) -> bool:
-        """Calls that agree cannot be joined. Where they may agree by luck, that is no fault."""
-        array, copies, again, seconds = self._first
-        same = bool(copies) and (not self.ends or self._ends_are_fixed())
-        fixed = same and (self.ends or copies * self._non_modal(array) > _NO_LUCK)
-        self.repeats = fixed or (same and not self._model.transient)
-        replay = Agreement.EXACT if np.array_equal(array, again, equal_nan=True) else Agreement.NONE
-        self.seeding = Seeding(replay, fixed, self.subject.takes)
-        self.pace = seconds / self.draws_per_call / (_ENDS_A_TRIAL if self.ends else 1)
-        return same
+        def trial(draws: int) -> Output:
+            before = subject.seconds
+            with trial_calls(subject, self._call_seconds * max(1, draws / self.draws_per_call)):
+                batches = [self._collect(n, -(-draws // len(counts))) for n in counts]
+            paces.append((subject.seconds - before) / sum(batch.draws for batch in batches))
+            points = np.concatenate([batch.points for batch in batches])
+            outputs.setdefault(draws, []).append(points)
+            return Output(points, sum(map(self._surprisal, batches)))
 
-    def _non_modal(self, array: NDArray[Any]) -> float:
-        evidence = self._new_evidence()
-        evidence.add(Paths.of(self._layout.arrange(array, self.dim), self._labels))
-        return evidence.non_modal
+        planned = _PROBE_ENDS if self.ends else _PROBE_STEPS
+        sizes = sorted({max(draws, self.draws_per_call) for draws in planned})
+        with subject.aside("seeding"):
+            self.seeding = probe(subject, [partial(trial, draws) for draws in sizes])
+        self.pace = min(paces)
+        # Trials that all agree may be copies even where luck cannot be ruled out, so they are not
+        # pooled. The exceptions are an end point that is sure, and paths of a transient chain, one
+        # of which would tell too little.
+        first, *others = outputs[max(outputs)]
+        agreed = all(np.array_equal(first, other, equal_nan=True) for other in others)
+        suspect = self._model.random if self.ends else not self._model.transient
+        self.repeats = self.seeding.fixed or (agreed and suspect)
 
-    def _ends_are_fixed(self) -> bool:
-        counts = [n for n, _ in _ENDS[:-1]] if self.adjustable else []
-        return self._model.random and all(self._trial(n)["copies"] for n in counts)
+    def _surprisal(self, paths: Paths) -> float:
+        """End points are independent, so their own frequencies give a second bound."""
+        empirical = Output.of_independent(paths.points).surprisal if self.ends else 0.0
+        return max(empirical, self._new_evidence().surprisal(paths))
 
     def _find_origin(self) -> Floats | None:
         """End points after one step lie on a sphere, whose centre is where the walk starts."""

@@ -15,6 +15,8 @@ from .reading import Reader
 # A generator that takes no count may be endless, so a path is at most this many of its items.
 _YIELDS = 2**12
 _MAX_IDLE_CALLS = 2**14
+# The search for a result that differs ends once the copies hold this many numbers.
+_MOST_COPIED = 2**15
 
 
 class Collected(TypedDict):
@@ -31,15 +33,12 @@ def prepare(callee: Callee, reader: Reader) -> bool:
     return callee.costly
 
 
-def trial(callee: Callee, n: int, calls: int, numbers: int) -> dict[str, Any]:
-    """Call until a result differs from the first, or its copies hold so many `numbers`."""
-    arrays: list[NDArray[Any]] = []
-    for array in _results(callee, n):
-        arrays.append(array)
-        differs = not np.array_equal(array, arrays[0], equal_nan=True)
-        if differs or len(arrays) >= calls or (len(arrays) - 1) * array.size >= numbers:
-            break
-    return {"arrays": [arrays[0], arrays[-1]], "copies": 0 if differs else len(arrays) - 1}
+def two_results(callee: Callee, n: int, calls: int) -> list[NDArray[Any]]:
+    """The first result, and the first to differ from it in so many `calls`, if any does."""
+    results = _results(callee, n)
+    first = next(results)
+    later = islice(results, min(calls - 1, 1 + _MOST_COPIED // max(first.size, 1)))
+    return [first, next((a for a in later if not np.array_equal(a, first, equal_nan=True)), first)]
 
 
 def labels(callee: Callee) -> list[str]:

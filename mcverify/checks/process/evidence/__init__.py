@@ -101,6 +101,10 @@ class Evidence(ABC):
     @abstractmethod
     def _add_ends(self, ends: Paths) -> None: ...
 
+    @abstractmethod
+    def surprisal(self, paths: Paths) -> float:
+        """A bound s such that `paths` have a chance below e^-s. It may add them to the counts."""
+
     def test(self, look: Look) -> None:
         """Make the checks. Counting stops at a violation, so ``support`` is then the only one."""
         look.run(self, [c for c in KIND.checks if c.name == "support" or not self.violation])

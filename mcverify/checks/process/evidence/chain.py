@@ -138,6 +138,18 @@ class ChainEvidence(Evidence):
         row = int(np.argmax(deviance(counts, counts.sum() * law)))
         return f"{self.name(row)} {frequency(counts[row], counts.sum(), law[row])}"
 
+    def surprisal(self, paths: Paths) -> float:
+        """A move with the chance p adds -log(p), which is at least 1 - p."""
+        if not paths.ends:
+            self.add(paths)
+            return self.non_modal
+        if paths.asked is None:
+            return 0.0
+        laws = (
+            self.theory.power(paths.asked) if self.start is None else self.end_law(paths.asked)[0]
+        )
+        return -paths.draws * float(np.log(laws.max()))
+
     def remarks(self) -> tuple[list[str], list[str]]:
         return [], [note for note in (self.states.note(), self._untested()) if note]
 

@@ -230,6 +230,14 @@ class WalkEvidence(Evidence):
             self.displacements[n] = Displacements(self.law, n, self.step)
         return self.displacements[n]
 
+    def surprisal(self, paths: Paths) -> float:
+        """A sum has no likelier value than a step has, nor than any cell of its own law."""
+        chance = self.law.chances.max()
+        if paths.ends and paths.asked is not None and paths.asked > 1:
+            cells = self.law.projections(paths.asked)[0].cells
+            chance = min(chance, cells.chances.max() + cells.tolerance)
+        return -paths.draws * math.log(chance)
+
     def remarks(self) -> tuple[list[str], list[str]]:
         if self.error < LENGTH_TOLERANCE:
             return [], []
