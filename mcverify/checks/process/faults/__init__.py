@@ -2,11 +2,20 @@
 
 from collections.abc import Collection
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ....stats.counts import deviance
 from ..evidence import Evidence
 from ..hypotheses.repeats import FirstMoves
 
 # A shorter cycle is a rule of the subject, not of its generator.
 _SHORTEST_CYCLE = 8
+
+
+def g_statistic(observed: ArrayLike, expected: ArrayLike) -> float:
+    """The deviance of a whole table of counts."""
+    return float(np.sum(deviance(observed, expected)))
 
 
 def shared_numbers(evidence: Evidence, failed: Collection[str]) -> str:

@@ -1,21 +1,38 @@
 """The likely cause behind a Markov chain that has failed."""
 
 import itertools
-import math
 from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from ....stats.counts import Floats, deviance
+from ....engine.faults import FITTED, FaultModel, best_fit, fits
+from ....stats.counts import Floats
 from ..evidence.chain import ChainEvidence
 from ..paths import Indices
-from . import shared_numbers
+from . import g_statistic, shared_numbers
 
 _MAX_REORDERED = 5
-_TRANSPOSED = (
-    "The matrix is transposed: the next state is drawn from the present state's column, where it "
-    "must come from its row."
-)
+# A cell with a smaller expected count adds next to nothing to a deviance, unless it is hit.
+_LEAST_EXPECTED = 0.1
+_CAUSES = {
+    "stuck": "The chain never moves. Is the state never updated?",
+    "one-row": "The next state does not depend on the present one. Is the state never updated?",
+    "transposed": (
+        "The matrix is transposed: the next state is drawn from the present state's column, where "
+        "it must come from its row."
+    ),
+    "not-cumulative": "The uniform is compared with each chance, not with their cumulative sum.",
+    "never-stays": "The chain never stays in a state. A step that stays must be recorded too.",
+    "two-steps": "It takes two steps for each that it records.",
+    "equal-chances": "The chances are ignored: every possible move is equally likely.",
+    "likeliest": "It always takes the likeliest move.",
+    "swapped": "The chances are swapped: each p is taken for 1 - p.",
+    "next-shifted": "The next state is off by one.",
+    "row-shifted": "The row is off by one. Are states numbered from 1?",
+    "step-over": "It takes one step too many.",
+    "step-short": "It takes one step too few.",
+    "powers": "It raises each entry of the matrix to the power n, where P^n is a matrix product.",
+}
 
 
 def diagnose(chain: ChainEvidence, failed: Collection[str]) -> str:
@@ -46,22 +63,23 @@ def diagnose(chain: ChainEvidence, failed: Collection[str]) -> str:
 def _from_transitions(chain: ChainEvidence) -> str:
     counts, matrix = chain.transitions, chain.matrix
     totals = counts.sum(axis=1, keepdims=True)
-    slips = [*_slips(matrix)]
-    if np.count_nonzero(totals) > 1:
-        pooled = np.broadcast_to(counts.sum(axis=0) / counts.sum(), matrix.shape)
-        text = "The next state does not depend on the present one. Is the state never updated?"
-        slips.append((text, pooled))
-    # Labels that were matched to the rows by fit may be in another order under a slip.
+    # Labels that were matched to the rows by fit may be in another order under a fault.
     orders = [np.arange(len(matrix))]
     if chain.states.guessed and len(matrix) <= _MAX_REORDERED:
         orders = list(map(np.array, itertools.permutations(orders[0])))
-    fits = ((text, totals * slip[np.ix_(order, order)]) for text, slip in slips for order in orders)
-    text, expected = min(fits, key=lambda fit: float(deviance(counts, fit[1]).sum()))
-    if _misfit(counts, expected) < 1 < _misfit(counts, totals * matrix):
-        return text
+    models = [
+        _model(name, counts, totals * faulty[np.ix_(order, order)])
+        for name, faulty in _faulty_matrices(matrix)
+        for order in orders
+    ]
+    if np.count_nonzero(totals) > 1:
+        pooled = counts.sum(axis=0) / counts.sum()
+        models.append(_model("one-row", counts, totals * pooled, int(np.sum(pooled > 0)) - 1))
+    if best := best_fit(models, *_misfit(counts, totals * matrix)):
+        return best.text
     for row in np.flatnonzero(chain.theory.absorbing & (np.diag(counts) < totals[:, 0])).tolist():
         return f"The chain leaves {chain.name(row)}, which is absorbing: once there, it must stay."
-    wrong = [i for i, row in enumerate(matrix) if _misfit(counts[i], totals[i] * row) > 1]
+    wrong = [i for i, row in enumerate(matrix) if not fits(*_misfit(counts[i], totals[i] * row))]
     if 0 < len(wrong) <= 3 and len(wrong) < np.count_nonzero(totals):
         names = " and ".join(map(chain.name, wrong))
         return f"The transitions from {names} are wrong, and the rest fit. Is an entry mistyped?"
@@ -69,32 +87,32 @@ def _from_transitions(chain: ChainEvidence) -> str:
 
 
 def _from_ends(chain: ChainEvidence) -> str:
+    """Without a start, the earliest end points stand in for it."""
     ends, start, since = chain.ends, chain.start, 0
     if start is None:
         since = min(ends) if len(ends) > 1 else 0
         start = ends[since] / ends[since].sum() if since else np.ones(len(chain.matrix))
+    counts = np.array(list(ends.values()))
 
-    def misfit(matrix: Floats, extra: int = 0) -> float:
-        laws = [start @ np.linalg.matrix_power(matrix, max(n - since + extra, 0)) for n in ends]
-        expected = [law / law.sum() * ends[n].sum() for n, law in zip(ends, laws, strict=True)]
-        return _misfit(np.array(list(ends.values())), np.array(expected))
+    def expected(laws: list[Floats]) -> Floats:
+        return np.array([law / law.sum() for law in laws]) * counts.sum(axis=1, keepdims=True)
 
-    fits = [(misfit(slip), text) for text, slip in _slips(chain.matrix)]
-    fits += [
-        (misfit(chain.matrix, extra), f"It takes one step too {word}.")
-        for extra, word in ((1, "many"), (-1, "few"))
-    ]
-    if since == 0 and chain.start is not None:
+    def under(matrix: Floats, extra: int = 0) -> Floats:
+        steps = (max(n - since + extra, 0) for n in ends)
+        return expected([start @ np.linalg.matrix_power(matrix, n) for n in steps])
+
+    predicted = [(name, under(faulty)) for name, faulty in _faulty_matrices(chain.matrix)]
+    predicted += [("step-over", under(chain.matrix, 1)), ("step-short", under(chain.matrix, -1))]
+    if chain.start is not None:
         powers = [(start @ chain.matrix**n).clip(1e-300) for n in ends]
-        expected = [law / law.sum() * ends[n].sum() for n, law in zip(ends, powers, strict=True)]
-        text = "It raises each entry of the matrix to the power n, where P^n is a matrix product."
-        fits.append((_misfit(np.array(list(ends.values())), np.array(expected)), text))
-    best, text = min(fits, key=lambda fit: fit[0])
-    return text if best < 1 else "The end points follow another matrix, or another start."
+        predicted.append(("powers", expected(powers)))
+    models = (_model(name, counts, table) for name, table in predicted)
+    best = best_fit(models, *_misfit(counts, under(chain.matrix)))
+    return best.text if best else "The end points follow another matrix, or another start."
 
 
-def _slips(matrix: Floats) -> Iterator[tuple[str, Floats]]:
-    """What each common slip makes of the matrix."""
+def _faulty_matrices(matrix: Floats) -> Iterator[tuple[str, Floats]]:
+    """What each common fault makes of the matrix."""
     identity = np.eye(len(matrix))
 
     def normalised(weights: Floats) -> Floats:
@@ -102,35 +120,32 @@ def _slips(matrix: Floats) -> Iterator[tuple[str, Floats]]:
         return weights / weights.sum(axis=1, keepdims=True)
 
     def searched(thresholds: Floats) -> Iterator[Floats]:
-        """The first threshold above a uniform; failing that the last state, the first or this."""
+        """Take the first threshold above a uniform, or else the last, first or present state."""
         found = np.diff(np.maximum.accumulate(thresholds.clip(max=1), axis=1), axis=1, prepend=0)
         for fallback in (identity[-1], identity[0], identity):
             yield found + (1 - found.sum(axis=1, keepdims=True)).clip(0) * fallback
 
-    yield "The chain never moves. Is the state never updated?", identity
-    yield _TRANSPOSED, normalised(matrix.T)
-    for slip in searched(np.cumsum(matrix.T, axis=1)):
-        yield _TRANSPOSED, slip
-    for slip in searched(matrix):
-        yield "The uniform is compared with each chance, not with their cumulative sum.", slip
-    yield (
-        "The chain never stays in a state. A step that stays must be recorded too.",
-        normalised(matrix * (1 - identity)),
-    )
-    yield "It takes two steps for each that it records.", matrix @ matrix
-    yield (
-        "The chances are ignored: every possible move is equally likely.",
-        normalised(np.sign(matrix)),
-    )
-    yield "It always takes the likeliest move.", identity[np.argmax(matrix, axis=1)]
-    swapped = np.where((matrix > 0) & (matrix < 1), 1 - matrix, matrix)
-    yield "The chances are swapped: each p is taken for 1 - p.", normalised(swapped)
+    yield "stuck", identity
+    yield "transposed", normalised(matrix.T)
+    for faulty in searched(np.cumsum(matrix.T, axis=1)):
+        yield "transposed", faulty
+    for faulty in searched(matrix):
+        yield "not-cumulative", faulty
+    yield "never-stays", normalised(matrix * (1 - identity))
+    yield "two-steps", matrix @ matrix
+    yield "equal-chances", normalised(np.sign(matrix))
+    yield "likeliest", identity[np.argmax(matrix, axis=1)]
+    yield "swapped", normalised(np.where((matrix > 0) & (matrix < 1), 1 - matrix, matrix))
     for shift in (1, -1) if len(matrix) > 2 else ():
-        yield "The next state is off by one.", np.roll(matrix, shift, axis=1)
-        yield "The row is off by one. Are states numbered from 1?", np.roll(matrix, shift, axis=0)
+        yield "next-shifted", np.roll(matrix, shift, axis=1)
+        yield "row-shifted", np.roll(matrix, shift, axis=0)
 
 
-def _misfit(counts: Indices, expected: Floats) -> float:
-    """The deviance, over the most that chance would give: below 1 is a fit."""
-    cells = max(1, int(np.sum(expected > 0.1)))
-    return float(np.sum(deviance(counts, expected))) / (cells + 5 * math.sqrt(2 * cells) + 5)
+def _model(name: str, counts: Indices, expected: Floats, fitted: int = 0) -> FaultModel:
+    return FaultModel(name, _CAUSES[name], g_statistic(counts, expected), FITTED * fitted)
+
+
+def _misfit(counts: Indices, expected: Floats) -> tuple[float, int]:
+    """The deviance, and its degrees of freedom given the total of each row."""
+    cells = np.sum((expected > _LEAST_EXPECTED) | (counts > 0), axis=-1)
+    return g_statistic(counts, expected), int(np.maximum(cells - 1, 0).sum())

@@ -4,17 +4,19 @@ import math
 from collections.abc import Collection
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ....engine.faults import FaultModel, best_fit, fits
 from ....stats.counts import Floats
 from ....words import counted, number, percent
 from ..evidence.steps import Bernoulli, Lattice, axis_name, squared_norms
 from ..evidence.walk import ALIKE, ImpossibleSums, WalkEvidence, are_steps
-from ..hypotheses.isotropy import AllDirections, Directions
+from ..hypotheses.isotropy import AllDirections
 from ..wording import contrast
-from . import shared_numbers
+from . import g_statistic, shared_numbers
 
-# A slip's prediction fits if it is within this many standard errors.
-_FITS = 4.5
+# Tolerance: a uniform polar angle is named if its mean squared cosine is this near 1/2.
+_POLAR = 0.06
 _UNNORMALISED = "Is the direction left unnormalised, or does each coordinate get its own angle?"
 _NO_BACKTRACKING = (
     "The steps are not independent: the walk never steps straight back. A simple walk may "
@@ -51,17 +53,25 @@ def diagnose_trials(walk: WalkEvidence, failed: Collection[str]) -> str:
 
 def _miscounted(walk: WalkEvidence) -> str:
     """End points whose mean square is that of one step more, or one fewer, at every small n."""
-    law, small = walk.law, {n: x for n, x in walk.first_sums.items() if 0 < n < 10}
-    for extra, word in ((1, "many"), (-1, "few")) if len(small) > 1 else ():
+    law, small = walk.law, {n: x for n, x in walk.first_sums.items() if n < 10}
+    if len(small) < 2:
+        return ""
 
-        def fits(n: int, squares: Floats) -> bool:
-            expected = n * law.variance + n**2 * float(law.mean @ law.mean)
-            return bool(abs(squares.mean() - expected) <= _FITS * _error(squares) + 1e-9)
+    def misfit(extra: int) -> float:
+        total = 0.0
+        for n, sums in small.items():
+            squares, steps = squared_norms(sums), n + extra
+            expected = steps * law.variance + steps**2 * float(law.mean @ law.mean)
+            total += (squares.mean() - expected) ** 2 / (squares.var() / len(squares) + 1e-18)
+        return total
 
-        squares = {n: squared_norms(x) for n, x in small.items()}
-        if all(fits(n + extra, s) for n, s in squares.items()) and not fits(1, squares[min(small)]):
-            return f"It takes one step too {word}: the end point must be that after n steps."
-    return ""
+    text = "It takes one step too {}: the end point must be that after n steps."
+    models = [
+        FaultModel("step-over", text.format("many"), misfit(1)),
+        FaultModel("step-short", text.format("few"), misfit(-1)),
+    ]
+    best = best_fit(models, misfit(0), len(small))
+    return best.text if best else ""
 
 
 def _impossible(walk: WalkEvidence, impossible: ImpossibleSums) -> str:
@@ -123,7 +133,7 @@ def _dependence(walk: WalkEvidence, failed: Collection[str]) -> str:
     contexts = walk.contexts
     dependent = bool({"independence", "autocorrelation"} & set(failed))
     correlation = walk.innovations.correlations[0] if dependent else 0.0
-    correlated = abs(correlation) * math.sqrt(walk.innovations.n) > _FITS
+    correlated = _departs(correlation * math.sqrt(walk.innovations.n))
     if dependent and (correlated or contexts.matters("lag 1")):
         table = contexts.tables["lag 1"].counts[0]
         kinds = np.arange(len(table))
@@ -163,21 +173,24 @@ def _anisotropy(walk: WalkEvidence) -> str:
     distinct = len(np.unique(sample.round(3), axis=0))
     if n == 1 and distinct < min(len(sample) / 2, 1000):
         return f"The steps take only {counted(distinct, 'direction')}. Is the angle a whole number?"
-    shares, error = observed.squares / count, 1 / math.sqrt(count) / dim * 1.2
+    # Each axis has the share 1/d of a squared length, with the variance of a Beta(1/2, (d - 1)/2).
+    shares, error = observed.squares / count, math.sqrt(2 * (dim - 1) / (dim + 2) / count) / dim
+    uneven = _departs((shares - 1 / dim) / error / math.sqrt(dim / (dim - 1)), dim - 1)
     axis = int(np.argmax(shares))
     if shares.min() < 1e-9:
         return f"The walk never moves along {axis_name(int(np.argmin(shares)), dim)}."
-    if dim > 2 and shares[axis] - 1 / dim > _FITS * error and not _has_drift(walk):
+    if dim > 2 and uneven and not _has_drift(walk):
         # A uniform polar angle gives that axis half of each step's squared length.
-        name, polar = axis_name(axis, dim), abs(shares[axis] - 0.5) < 0.06 + _FITS * error
+        name = axis_name(axis, dim)
+        polar = not _departs(max(abs(shares[axis] - 0.5) - _POLAR, 0) / error)
         cause = " The polar angle is drawn uniformly; it is its cosine that must be uniform."
-        return f"The steps crowd towards the poles of the {name} axis.{cause * bool(polar)}"
+        return f"The steps crowd towards the poles of the {name} axis.{cause * polar}"
     if _has_drift(walk):
         return (
             "Some directions are favoured or left out, so the walk drifts. Does the angle cover "
             "the whole circle, in radians, and do the coordinates take both signs?"
         )
-    if shares.max() - shares.min() < 2 * _FITS * error and _is_off(observed.quartic.mean, observed):
+    if not uneven and _departs(observed.quartic.mean / observed.quartic.standard_error):
         if observed.quartic.mean < 0:
             return (
                 "The steps favour the diagonals, as when a point of a cube (a square in two "
@@ -190,13 +203,13 @@ def _anisotropy(walk: WalkEvidence) -> str:
     )
 
 
-def _is_off(gap: float, observed: Directions) -> bool:
-    return bool(abs(gap) > 3 * observed.quartic.standard_error)
+def _departs(z: ArrayLike, df: int | None = None) -> bool:
+    """Whether these z-scores are too large for chance."""
+    return not fits(float(np.sum(np.square(z))), df or np.size(z))
 
 
 def _has_drift(walk: WalkEvidence) -> bool:
-    errors = walk.drift.standard_error
-    return bool(walk.steps and np.any(np.abs(walk.drift.mean) > _FITS * errors))
+    return bool(walk.steps) and _departs(walk.drift.mean / (walk.drift.standard_error + 1e-12))
 
 
 def _wrong_chances(walk: WalkEvidence, failed: Collection[str]) -> str:
@@ -204,7 +217,7 @@ def _wrong_chances(walk: WalkEvidence, failed: Collection[str]) -> str:
     if not isinstance(law, Lattice):
         return ""
     axes = walk.kinds.reshape(-1, 2).sum(axis=1)
-    if "step-law" in failed and np.abs(axes - axes.mean()).max() > _FITS * math.sqrt(axes.mean()):
+    if "step-law" in failed and not fits(g_statistic(axes, axes.mean()), law.dim - 1):
         rarest = axis_name(int(np.argmin(axes)), law.dim)
         if not axes.min():
             return f"The walk never moves along {rarest}. Is the range of the axes one short?"
@@ -218,14 +231,20 @@ def _wrong_chances(walk: WalkEvidence, failed: Collection[str]) -> str:
     drift = float(walk.measured_drift.sum())
     p = min(max(drift if trials else (1 + drift) / 2, 0), 1)
     if law.dim > 1 and walk.kinds.any():
-        forwards = walk.kinds[::2] / np.maximum(axes, 1)
-        if np.ptp(forwards) > _FITS / math.sqrt(axes.mean()) or (law.p == 0.5 and not p % 1):
+        misfit = g_statistic(walk.kinds, np.outer(axes, [p, 1 - p]).ravel())
+        if not fits(misfit, law.dim - 1) or (law.p == 0.5 and not p % 1):
             return "The directions are not as likely as they should be. Is one left out?"
     found = f"The chance of {'a success' if trials else 'a step forwards'} is {contrast(p, law.p)}"
-    slips = {1 - law.p: "p is swapped with 1 - p", 0.5: "p is ignored, and the coin is fair"}
-    guess = min(slips, key=lambda chance: abs(chance - p))
-    fits = abs(guess - p) <= _FITS * math.sqrt(guess * (1 - guess) / walk.steps) and law.p != 0.5
-    return f"{found}: {slips[guess]}." if fits else f"{found}. The process is biased."
+
+    def binomial(chance: float) -> float:
+        return walk.steps * g_statistic([p, 1 - p], [chance, 1 - chance])
+
+    models = [
+        FaultModel("swapped", "p is swapped with 1 - p", binomial(1 - law.p)),
+        FaultModel("fair", "p is ignored, and the coin is fair", binomial(0.5)),
+    ]
+    best = best_fit(models, binomial(law.p), 1)
+    return f"{found}: {best.text}." if best else f"{found}. The process is biased."
 
 
 def _wrong_spread(walk: WalkEvidence, failed: Collection[str]) -> str:
@@ -237,7 +256,7 @@ def _wrong_spread(walk: WalkEvidence, failed: Collection[str]) -> str:
     expected, observed, _ = block.mean_square
     if observed < expected / 20:
         return "All paths end in about the same place. Is the total fixed in advance?"
-    if ("diffusion" not in failed and block.z < _FITS) or not expected:
+    if ("diffusion" not in failed and not _departs(block.z)) or not expected:
         return "The end points spread as far as they should, but their law has the wrong shape."
     if walk.kinds.any():
         pairs = walk.first_sums.get(2)
@@ -253,7 +272,3 @@ def _wrong_spread(walk: WalkEvidence, failed: Collection[str]) -> str:
         f"The walk spreads {number(math.sqrt(observed / expected))} times as far as it should. "
         "The step length is wrong by that factor, or the steps are miscounted or not independent."
     )
-
-
-def _error(values: Floats) -> float:
-    return float(values.std() / math.sqrt(len(values)))
