@@ -101,6 +101,15 @@ def test_recursive_code_is_asked_for_short_paths():
     assert "recursion" in result.warnings[0]
 
 
+def test_an_error_that_only_mentions_recursion_is_an_error():
+    def refuses(n, rng):
+        if n > 300:
+            raise ValueError("this would end in a RecursionError")
+        return walk(n, rng)
+
+    assert check_process(refuses, LINE, rng=1, draws=4096).verdict == "error"
+
+
 def test_a_path_of_the_wrong_length_earns_a_warning_that_strict_fails():
     def doubled(n, rng):
         return walk(2 * n, rng)

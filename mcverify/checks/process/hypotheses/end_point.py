@@ -19,7 +19,7 @@ import numpy as np
 
 from ....engine.look import Look
 from ....engine.outcome import Outcome, bonferroni
-from ....stats.counts import Floats, deviance
+from ....stats.scan import worst_interval
 from ....stats.sequential import table_pvalue
 from ....words import amount, counted
 from ..evidence import Evidence
@@ -55,21 +55,11 @@ def on_projections(block: Displacements) -> Iterator[Outcome]:
 
 
 def _worst_region(block: Displacements, projection: Projection, counts: Indices) -> str:
-    observed, expected = _runs(counts), _runs(projection.cells.chances * counts.sum())
-    deviances = deviance(observed, expected) + deviance(
-        observed[0, -1] - observed, expected[0, -1] - expected
-    )
-    low, high = np.unravel_index(np.argmax(np.nan_to_num(deviances)), observed.shape)
-    inside, wanted = observed[low, high], expected[low, high]
+    expected = projection.cells.chances * counts.sum()
+    worst = worst_interval(counts, expected)
     edges = np.concatenate([[-np.inf], projection.cells.edges * block.step, [np.inf]])
     return (
         f"After {counted(block.n, 'step')}, {projection.name} is "
-        f"{between(edges[low], edges[high])} in {inside:,.0f} of {counts.sum():,} cases, where "
-        f"{amount(wanted)} were expected."
+        f"{between(edges[worst.start], edges[worst.stop])} in {counts[worst].sum():,} of "
+        f"{counts.sum():,} cases, where {amount(expected[worst].sum())} were expected."
     )
-
-
-def _runs(counts: Floats | Indices) -> Floats:
-    """Entry [i, j] is the total from cell i up to, but not with, cell j."""
-    running = np.append(0.0, np.cumsum(counts))
-    return np.maximum(running - running[:, None], 0)

@@ -22,6 +22,7 @@ from scipy import special
 from ....engine.look import Look
 from ....engine.outcome import Outcome, bonferroni
 from ....stats.counts import Floats, deviance
+from ....stats.scan import worst_interval
 from ....stats.sequential import MeanTest, table_pvalue
 from ....words import amount, number
 from ..evidence import Accumulator, Evidence
@@ -47,14 +48,8 @@ class Histogram:
     planes: float = 1.0
 
     def describe(self, what: str) -> str:
-        """The run of cells, a half, a quarter and so on, whose count is the most surprising."""
-        best, size = (-1.0, 0, 1), len(self.counts) // 2
-        while size:
-            sums = self.counts.reshape(-1, size).sum(axis=1)
-            deviances = deviance(sums, sums.mean())
-            at = int(np.argmax(deviances))
-            best, size = max(best, (float(deviances[at]), at * size, (at + 1) * size)), size // 2
-        low, high = best[1:]
+        worst = worst_interval(self.counts, np.full(len(self.counts), self.counts.mean()))
+        low, high = worst.start, worst.stop
         return (
             f"For {self.counts[low:high].sum():,} {what}, {self.name} lies "
             f"{between(self.edges[low], self.edges[high])}, where "
