@@ -141,8 +141,8 @@ class Calls:
     def _find_seeding(self) -> None:
         subject, paces = self.subject, []
         outputs: dict[int, list[Floats]] = {}
-        # A chain may end in one state for sure, but not after every number of steps.
-        counts = [n for n, _ in self.plan[:4]] if self.ends else [self.usual_steps]
+        # End points are tried after few steps: after many, a chain may be absorbed for sure.
+        counts = [n for n, _ in self.plan[: len(_ENDS) - 1]] if self.ends else [self.usual_steps]
 
         def trial(draws: int) -> Output:
             before = subject.seconds

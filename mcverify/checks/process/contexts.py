@@ -26,12 +26,14 @@ from .wording import frequency
 
 Wording = Callable[[int], str]
 
+# The contexts from earlier moves: those at these lags, and the length of a run up to this one.
 _TABLE_LAGS = (1, 2, 3)
 _LONGEST_RUN = 12
 # Times are grouped by powers of 2, up to this many.
 _OCTAVES = 16
 # Times modulo this show a period of 2, 3, 4, 6 or 12 steps.
 _PERIOD = 12
+# Pairs of earlier moves are a context only if their table has at most this many cells.
 _MAX_CELLS = 2**16
 # A diagnosis takes a context to matter if its p-value is below this.
 _MATTERS = 1e-4
@@ -104,13 +106,8 @@ class Contexts:
             span = f"step {last}" if k < 2 else f"steps {first:,} to {last:,}"
             return f"at {span} of a path" if k < _OCTAVES - 1 else f"from step {first:,} on"
 
-        self.count(
-            "time",
-            Group.TIME_AND_PLACE,
-            octave,
-            np.minimum(np.frexp(time)[1], _OCTAVES - 1),
-            _OCTAVES,
-        )
+        octaves = np.minimum(np.frexp(time)[1], _OCTAVES - 1)
+        self.count("time", Group.TIME_AND_PLACE, octave, octaves, _OCTAVES)
 
         def phase(k: int) -> str:
             return f"at steps {k + 1}, {k + 1 + _PERIOD}, {k + 1 + 2 * _PERIOD} and so on"
@@ -176,7 +173,7 @@ class Contexts:
     def _outcome(self, table: Table, alpha: float) -> Outcome:
         counts = table.counts
         rough, (row, value, move) = association(counts)
-        if rough > max(SCREEN, alpha):
+        if rough > max(SCREEN, alpha):  # The asymptotic p-value can acquit, but never convict.
             return Outcome(rough)
         overall = counts.sum(axis=1)
         measured = overall / np.maximum(overall.sum(axis=1, keepdims=True), 1)

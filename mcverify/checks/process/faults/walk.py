@@ -147,11 +147,8 @@ def _dependence(walk: WalkEvidence, failed: Collection[str]) -> str:
                 f"(correlation {number(correlation)}). Each must be drawn afresh."
             )
         return "The steps are not independent: each depends on the one before it."
-    if (
-        "stationarity" in failed
-        and contexts.matters_most("edge", "place")
-        and contexts.matters("edge")
-    ):
+    walled = contexts.matters("edge") and contexts.matters_most("edge", "place")
+    if "stationarity" in failed and walled:
         return "The steps depend on the position. Is there a wall, or a pull towards the start?"
     if "stationarity" in failed and contexts.matters_most("time", "phase"):
         return "The law of a step changes with time. Is the first step fixed, or the index used?"
@@ -166,15 +163,15 @@ def _dependence(walk: WalkEvidence, failed: Collection[str]) -> str:
 
 
 def _anisotropy(walk: WalkEvidence) -> str:
-    observed, dim = walk.counts(AllDirections).shortest, walk.dim
-    assert observed is not None
-    n = observed.n
-    count, sample = observed.quartic.n, walk.first_sums.get(n, np.zeros((0, dim)))
+    directions, dim = walk.counts(AllDirections).shortest, walk.dim
+    assert directions is not None
+    n, count, quartic = directions.n, directions.quartic.n, directions.quartic
+    sample = walk.first_sums.get(n, np.zeros((0, dim)))
     distinct = len(np.unique(sample.round(3), axis=0))
     if n == 1 and distinct < min(len(sample) / 2, 1000):
         return f"The steps take only {counted(distinct, 'direction')}. Is the angle a whole number?"
     # Each axis has the share 1/d of a squared length, with the variance of a Beta(1/2, (d - 1)/2).
-    shares, error = observed.squares / count, math.sqrt(2 * (dim - 1) / (dim + 2) / count) / dim
+    shares, error = directions.squares / count, math.sqrt(2 * (dim - 1) / (dim + 2) / count) / dim
     uneven = _departs((shares - 1 / dim) / error / math.sqrt(dim / (dim - 1)), dim - 1)
     axis = int(np.argmax(shares))
     if shares.min() < 1e-9:
@@ -190,8 +187,8 @@ def _anisotropy(walk: WalkEvidence) -> str:
             "Some directions are favoured or left out, so the walk drifts. Does the angle cover "
             "the whole circle, in radians, and do the coordinates take both signs?"
         )
-    if not uneven and _departs(observed.quartic.mean / observed.quartic.standard_error):
-        if observed.quartic.mean < 0:
+    if not uneven and _departs(quartic.mean / quartic.standard_error):
+        if quartic.mean < 0:
             return (
                 "The steps favour the diagonals, as when a point of a cube (a square in two "
                 "dimensions) is normalised. Normalise a normal vector, or reject outside the ball."
