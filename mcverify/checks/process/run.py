@@ -52,6 +52,7 @@ def check_process(
 
     Examples
     --------
+    >>> from mcverify import RandomWalk
     >>> def walk(n, rng):
     ...     return rng.choice([1, -1], n, p=[0.7, 0.3]).cumsum()
     >>> assert check_process(walk, RandomWalk(p=0.7))
