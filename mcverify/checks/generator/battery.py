@@ -1,95 +1,146 @@
-"""All tests of one stream, fed block by block."""
+"""The evidence on one stream, fed block by block and kept in constant memory.
 
-from collections.abc import Iterator
+A check's file keeps counts in one of two ways. ``count(x)`` yields tables or coincidences of the
+words `x`, and is applied to the low bits as well as the high. ``ACCUMULATOR`` names a class whose
+``add`` is given every `Block`.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from typing import Any, TypeVar
 
-import numpy as np
-
+from ...engine.look import Look
+from ...engine.outcome import Outcome, smallest
+from ...errors import InputError
 from ...options import Options
-from . import coincidences, cycles, lagged, linear, planes, recurrence
-from .bits import Bits
-from .block import Block, make_block
-from .evidence import Evidence
+from . import CHECKS
+from .block import WARM_UP, Block, Words, make_block, out_of_range
+from .coincidences import Coincidences
 from .forms import Values
-from .moments import Moments
-from .seeding import WARM_UP
-from .tally import Tally
+from .outcome import DEPENDENT, StreamOutcome
+from .seeds import Seeds
+from .tables import SETTLED, Table
 
 # Below this many values the searches for structure have none left to confirm it on.
-MIN_BLOCK = 256
+_MIN_BLOCK = 256
 # Those searches use no more than this many, so a longer stream need not be searched again.
-STRUCTURE_NEEDS = 2**16
+SEARCHED = 2**16
+
+T = TypeVar("T")
+
+
+class Counts:
+    """The tables and the coincidences of one set of words, summed over the blocks."""
+
+    def __init__(self) -> None:
+        self.totals: dict[str, dict[tuple[int, str, str], Any]] = {}
+        self._settled: Look | None = None
+
+    def add(self, x: Words) -> None:
+        for check in CHECKS:
+            if hasattr(check.module, "count"):
+                self.add_to(check.name, check.module.count(x))
+
+    def add_to(self, name: str, counted: Iterable[Table | Coincidences]) -> None:
+        totals = self.totals.setdefault(name, {})
+        for place, item in enumerate(counted):
+            key = place, item.what, item.harm
+            totals[key] = totals[key] + item if key in totals else item
+
+    @property
+    def histogram(self) -> Values:
+        """The counts of single values in equal cells."""
+        return next(iter(self.totals["uniformity"].values())).counts
+
+    def outcomes(self, name: str, look: Look) -> Iterator[StreamOutcome]:
+        """The tests of what the check `name` has counted."""
+        for item in self.totals[name].values():
+            if isinstance(item, Coincidences):
+                yield from item.outcomes()
+            elif item.is_testable:
+                outcome = item.test(look, fine=self._settled is not look)
+                if outcome.pvalue <= look.alpha * SETTLED:
+                    self._settled = look
+                yield outcome
 
 
 class Battery:
-    """`begin` tests a stream from its start, and `extend` adds blocks that follow."""
+    """The counts of `n` values, of which `high` holds those of the leading 32 bits.
 
-    def __init__(self, options: Options, modulus: int | None) -> None:
-        self._options, self.modulus = options, modulus
-        self._structure: list[Evidence] = []
-        self._lattice: list[Evidence] = []
-        self._searched = 0
-        self.first: Block | None = None
+    `first` is the first block, which is replaced as it grows. The searches for structure read
+    earlier states of it: `searched` is long enough for all of them, and `opening` for those that
+    need only the first thousand values. `outside` describes values that are out of range.
+    """
 
-    def begin(self, values: Values) -> None:
-        """Forget all counts, and test these values, less the first few."""
-        self.moments, self.high, self._bits = Moments(), Tally(), Bits()
-        self._low: dict[str, Tally] = {}
-        self._cycles = [cycles.within(values, 0)]
-        self._landmark, self._since = values[-cycles.WINDOW :].copy(), cycles.WINDOW
-        self._position, self.longest_cycle = len(values), len(values) - cycles.WINDOW
-        rng = self._options.generator(f"begin {len(values)}")
-        block = self.first = make_block(values[WARM_UP:], self.modulus, rng)
-        self._count(block)
-        self._parity = linear.parity(block.high)
-        if self._searched < STRUCTURE_NEEDS:
-            # These two read the first values only, but gain from a better estimate of the range.
-            if not self._searched or (block.grid.estimated and block.grid.bits is None):
-                self._lattice = [recurrence.modular(block), planes.hyperplanes(block, rng)]
-            self._structure = [*self._lattice, *lagged.lagged(block), *linear.complexity(block)]
-            self._searched = len(values)
+    first: Block
+    searched: Block
+    opening: Block
 
-    def extend(self, values: Values, *, separate: bool) -> None:
-        """Count a further block. A `separate` one comes from another seed."""
-        found = [cycles.within(values, self._position)]
-        if not separate:
-            found.append(cycles.across(values, self._landmark, self._since))
-        # Their bounds lie so far below any alpha that keeping only the smallest costs nothing.
-        self._cycles = [min(*self._cycles, *found, key=lambda item: item.pvalue)]
-        self._position += len(values)
-        self._since += len(values)
-        rng = self._options.generator(f"extend {self._position}")
-        self._count(make_block(values, self.modulus, rng))
+    def __init__(
+        self, options: Options, level: str, modulus: int | None, seeds: Seeds | None
+    ) -> None:
+        self.options, self.level, self.modulus, self.seeds = options, level, modulus, seeds
+        self.n = self.position = 0
+        self.outside: Outcome | None = None
+        self._results: dict[object, tuple[object, list[StreamOutcome]]] = {}
 
-    def _count(self, block: Block) -> None:
-        self.moments.add(block)
-        self.high.add(block.high)
-        self._bits.add(block.high)
-        self.high.add_coincidences(coincidences.repeats(block))
-        for name, x in block.low.items():
-            self._low.setdefault(name, Tally()).add(x)
-
-    def evidence(self, alpha: float) -> Iterator[Evidence]:
-        yield from self._cycles
-        yield from self._structure
-        if self._cycles[0].pvalue < alpha / 100:  # A cycle would fail every other test as well.
+    def add(self, values: Values, *, from_start: bool, new_seed: bool) -> None:
+        """Count a block. One `from_start` replaces all before it."""
+        if self.modulus is not None and values.dtype.kind == "f":
+            raise InputError("modulus is for raw integers, and these values are fractions.")
+        self.outside = self.outside or out_of_range(values, self.modulus)
+        if self.outside or len(values) < _MIN_BLOCK:
             return
-        rng = self._options.generator(f"evidence {self._position}")
-        yield self._parity
-        yield from self.moments.evidence()
-        yield from self._bits.evidence()
-        yield from self.high.evidence(rng, alpha)
-        for name, tally in self._low.items():
-            for item in tally.evidence(rng, alpha):
-                message = f"With {name} read backwards as a fraction: {_lower(item.message)}"
-                yield replace(item, check="low-bits", message=message, harm="standard", details={})
+        self.position = len(values) + (0 if from_start else self.position)
+        rng = self.options.generator(f"{'begin' if from_start else 'extend'} {self.position}")
+        block = make_block(values, self.modulus, rng, WARM_UP * from_start, new_seed=new_seed)
+        if from_start:
+            self._begin(block)
+        self.n += len(block.high)
+        self.high.add(block.high)
+        for accumulator in self._accumulators.values():
+            accumulator.add(block)
 
-    @property
-    def start(self) -> np.ndarray:
-        """The first values, as fractions."""
-        assert self.first is not None
-        return self.first.high[:4096] * 2.0**-32
+    def _begin(self, block: Block) -> None:
+        if not self.n:
+            self.opening = self.searched = block
+        elif len(self.searched.raw) < SEARCHED:
+            self.searched = block
+            if block.grid.estimated and block.grid.bits is None:  # The estimate has improved.
+                self.opening = block
+        self.first, self.n, self.high = block, 0, Counts()
+        named = (getattr(check.module, "ACCUMULATOR", None) for check in CHECKS)
+        self._accumulators: dict[type, Any] = {kind: kind() for kind in named if kind}
 
+    def counts(self, kind: type[T]) -> T:
+        """What a check's own accumulator has counted."""
+        return self._accumulators[kind]
 
-def _lower(sentence: str) -> str:
-    return sentence[:1].lower() + sentence[1:]
+    def once(self, tests: Callable[[T], Iterable[StreamOutcome]], on: T) -> list[StreamOutcome]:
+        """``tests(on)``, which later looks do not compute again while `on` stays the same."""
+        if tests not in self._results or self._results[tests][0] is not on:
+            self._results[tests] = on, list(tests(on))
+        return self._results[tests][1]
+
+    def test_counts(self, name: str, look: Look) -> Outcome | None:
+        """The outcome of a check of dependence that consists of its ``count`` alone."""
+        return self.combine(name, look, self.high.outcomes(name, look), DEPENDENT)
+
+    def combine(
+        self, name: str, look: Look, tests: Iterable[StreamOutcome], cause: str = ""
+    ) -> Outcome | None:
+        """One outcome for the check `name` from its `tests`, by Bonferroni's correction.
+
+        It is the most significant of those that fail at this level, with `cause` if it has none of
+        its own. If none fails, another that is significant gives a warning.
+        """
+        tests = list(tests)
+        if not tests:
+            return None
+        adjusted = [replace(test, pvalue=test.pvalue * len(tests)) for test in tests]
+        significant = [test for test in adjusted if test.pvalue <= look.shares[name]]
+        if harmful := [test for test in significant if test.harm in ("basic", self.level)]:
+            worst = smallest(harmful)
+            return replace(worst, cause=worst.cause or cause)
+        best = smallest(adjusted)
+        return replace(best, warns=True) if significant else Outcome(best.pvalue)

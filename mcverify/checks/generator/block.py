@@ -8,18 +8,22 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ... import words
+from ...engine.outcome import Outcome
 from .forms import Values
 from .grid import Grid, of_fractions, of_integers
 
 Words = NDArray[np.uint32]
 
+# Tolerance: a generator that copies its seed into its state gets so many steps to mix it.
+WARM_UP = 32
 # The low bits are tested on this share of a large block; their faults are gross ones.
 _LOW_SHARE, _LOW_AT_LEAST = 4, 2**16
-# With more steps than this, an end of the interval is met too seldom to matter, and so is the
-# spread within a cell.
+# On a finer grid the ends and the spread within a cell are ignored: either changes the chance of a
+# word of 32 bits by at most one part in 2^12, and that of a table's cell by far less.
 _FINE = 2**44
 # Every float above 2^53 is whole, but no generator has wider integers than this.
 _WIDEST = 2.0**128
@@ -27,18 +31,22 @@ _WIDEST = 2.0**128
 
 @dataclass(frozen=True)
 class Block:
-    """`index` holds each value's place on the grid, and `high` its leading 32 bits.
+    """The `values` that are tested, which are the `raw` ones less any for warming up.
 
-    `low` holds the other bits in reverse, so that the last is the leading one, under their names.
-    `at_ends` counts the values that are 0 or 1.
+    `index` holds each value's place on the grid, and `high` its leading 32 bits. `low` holds other
+    bits under their names, reversed so that the lowest leads. `at_ends` counts the values that are
+    0 or 1. With `new_seed`, the block does not continue the one before. `rng` is for its tests.
     """
 
+    raw: Values
     values: Values
     grid: Grid
     index: Values
     high: Words
     low: dict[str, Words]
     at_ends: int
+    new_seed: bool
+    rng: Generator
 
 
 def as_stream(values: Values) -> Values:
@@ -53,7 +61,8 @@ def as_stream(values: Values) -> Values:
         return values
     if max(high, -low) <= 2 ** (np.finfo(values.dtype).nmant + 1):
         return values.astype(np.int64)
-    # Floats this large have lost their low bits, like fractions. The range ends a gap further out.
+    # Floats this large have lost their low bits, so they are tested as fractions of their range.
+    # That range is estimated as the observed one, widened at each end by the mean spacing.
     gap = (high - low) / len(values) or 1
     return (values.astype(float) - low + gap) / (high - low + 2 * gap)
 
@@ -68,13 +77,14 @@ def _all_whole(values: Values) -> bool:
     return bool(np.all(values % 1 == 0))
 
 
-def out_of_range(values: Values, modulus: int | None) -> tuple[str, str] | None:
-    """What is wrong and its likely cause, if some values are no uniforms at all."""
+def out_of_range(values: Values, modulus: int | None) -> Outcome | None:
+    """A failure, if some values are no uniforms at all."""
     low, high = values.min().item(), values.max().item()
     if not np.isfinite([float(low), float(high)]).all():
         bad = values[~np.isfinite(values)]
         message = f"{len(bad):,} of {len(values):,} values are not finite, such as {bad[0]}."
-        return message, "Does the state overflow, or is something divided by zero?"
+        cause = "Does the state overflow, or is something divided by zero?"
+        return Outcome.decided(False, message, cause=cause)
     fractions = values.dtype.kind == "f"
     top = 1 if fractions else modulus and modulus - 1
     if top is None or (low >= 0 and high <= top):
@@ -84,15 +94,16 @@ def out_of_range(values: Values, modulus: int | None) -> tuple[str, str] | None:
         f"{outside:,} of {len(values):,} values lie outside [0, {top}]: "
         f"they run from {words.number(low)} to {words.number(high, high - top or None)}."
     )
+    cause = "Is every value, the first included, divided by the whole modulus?"
     if low < 0:
-        return (
-            message,
-            "Does a signed integer overflow, or a remainder keep its sign? Or is it no uniform?",
-        )
-    return message, "Is every value, the first included, divided by the whole modulus?"
+        cause = "Does a signed integer overflow, or a remainder keep its sign? Or is it no uniform?"
+    return Outcome.decided(False, message, cause=cause)
 
 
-def make_block(values: Values, modulus: int | None, rng: np.random.Generator) -> Block:
+def make_block(
+    raw: Values, modulus: int | None, rng: Generator, skip: int = 0, new_seed: bool = False
+) -> Block:
+    values = raw[skip:]
     if values.dtype.kind == "f":
         grid = of_fractions(values)
     else:
@@ -110,26 +121,27 @@ def make_block(values: Values, modulus: int | None, rng: np.random.Generator) ->
     # The last bits of a double do no harm and are often touched by rounding, so they are left out.
     if grid.exact and grid.levels >= 2**8 and (grid.stride or grid.levels <= 2**32):
         low["the lowest bits"] = _lowest(even[:part], grid, rng)
-    return Block(values, grid, index, high, low, at_ends)
+    return Block(raw, values, grid, index, high, low, at_ends, new_seed, rng)
 
 
-def _with_fair_ends(index: Values, ends: Values, grid: Grid, rng: np.random.Generator) -> Values:
+def _with_fair_ends(index: Values, ends: Values, grid: Grid, rng: Generator) -> Values:
     """Give 0 and 1 the same chance as any other point.
 
     A generator may give one of them, both, neither, or each half as often. The points between are
-    uniform in every case, so the ends are first redrawn from those and then dealt out anew.
+    uniform in every case. So values at the ends are redrawn from those, and then a binomial number
+    of all values, picked at random, is moved to the ends.
     """
     if grid.steps > _FINE or grid.steps < 2:
         return np.minimum(index, grid.levels - 1) if len(ends) else index
     even = index.copy()
     even[ends] = rng.integers(1, grid.steps, len(ends))
     points = [0, grid.steps][: grid.levels - grid.steps + 1]
-    dealt = rng.binomial(len(even), len(points) / grid.levels)
-    even[rng.choice(len(even), dealt, replace=False)] = rng.choice(points, dealt)
+    moved = rng.binomial(len(even), len(points) / grid.levels)
+    even[rng.choice(len(even), moved, replace=False)] = rng.choice(points, moved)
     return even
 
 
-def _spread(index: Values, grid: Grid, rng: np.random.Generator) -> Words:
+def _spread(index: Values, grid: Grid, rng: Generator) -> Words:
     if grid.bits is None:
         u = index.astype(float)
         if grid.levels < _FINE:
@@ -138,12 +150,13 @@ def _spread(index: Values, grid: Grid, rng: np.random.Generator) -> Words:
         index, width = np.minimum(u, 2.0**32 - 1, out=u).astype(np.uint32), 32
     else:
         width = grid.bits
-    # Rounding marks the last bit: ties go to even, and one grid seldom falls evenly on another.
+    # After rounding the last bit is biased, so it is dropped: ties go to even, and the points of a
+    # finer grid seldom divide equally among those of a coarser one.
     bits = min(32, width) if grid.exact else min(32, max(0, grid.levels.bit_length() - 2))
     return _filled((index >> width - bits).astype(np.uint32) << np.uint32(32 - bits), bits, rng)
 
 
-def _lowest(index: Values, grid: Grid, rng: np.random.Generator) -> Words:
+def _lowest(index: Values, grid: Grid, rng: Generator) -> Words:
     bits = min(32, grid.bits or grid.levels.bit_length() - 5)
     low = index.astype(np.uint32)
     # The last, incomplete round of 2^bits points would favour small remainders.
@@ -152,7 +165,7 @@ def _lowest(index: Values, grid: Grid, rng: np.random.Generator) -> Words:
     return _filled(_reversed(low & np.uint32(2**bits - 1)), bits, rng)
 
 
-def _filled(leading: Words, bits: int, rng: np.random.Generator) -> Words:
+def _filled(leading: Words, bits: int, rng: Generator) -> Words:
     """Random bits after the first `bits`."""
     if bits == 32:
         return leading

@@ -15,20 +15,19 @@ from ...stats.counts import Floats
 from .forms import Values
 from .phrases import whole
 
-# Fractions with fewer levels are visibly not uniform: their mean is off by over 0.002.
-MIN_LEVELS = 2**8
+# The grid is found from so many values, of which those below _LOWEST_HALF never fix the step.
 _SAMPLE, _LOWEST_HALF = 4096, 2**-8
-# A few operations on doubles, each wrong by up to 2^-53.
+# Tolerance: four operations on doubles, each wrong by up to 2^-53.
 _ROUNDING = 2.0**-51
-# A grid must leave gaps: a value may miss its point by at most this share of a step.
+# Tolerance: a value may miss its point by this share of a step. At 1/2, any values would fit.
 _MOST_MISS = 0.45
-# Values that are clipped away from 0 or 1 are off the grid, so a few strays are allowed.
+# Tolerance: this share of the values may be off the grid, as those clipped away from 0 or 1 are.
 _STRAYS = 0.002
 # With 24 values, all differences share a needless factor once in 2^23 times; so try twice.
 _SEARCHED, _ATTEMPTS = 24, 2
-# A round range is accepted if no more than this many values were to be expected outside the one
-# seen. That refuses a true one once in e^12 times, and then the range seen serves as well.
-_UNSEEN = 12
+# A round range is accepted if it predicts at most this many values outside the observed range. That
+# refuses a true one about once in e^12 / 13 times, and then the observed range serves as well.
+_MOST_OUTSIDE = 12
 
 
 @dataclass(frozen=True)
@@ -65,10 +64,6 @@ class Grid:
     def bits(self) -> int | None:
         """The number of bits in a value, if the levels are a power of two."""
         return self.levels.bit_length() - 1 if self.levels.bit_count() == 1 else None
-
-    @property
-    def too_coarse(self) -> bool:
-        return not self.stride and self.levels < MIN_LEVELS
 
     def __str__(self) -> str:
         if not self.stride:
@@ -118,7 +113,7 @@ def of_integers(values: Values) -> Grid:
     for start, stop in [(0, power), (0, decimal)] if low >= 0 else [(-power, power)]:
         first = start + (low - start) % stride
         steps = -((first - stop) // stride)
-        if (steps - (high - low) // stride - 1) * len(values) <= _UNSEEN * steps:
+        if (steps - (high - low) // stride - 1) * len(values) <= _MOST_OUTSIDE * steps:
             return Grid(steps, first, stride, estimated=True)
     return Grid((high - low) // stride + 1, low, stride, estimated=True)
 
@@ -149,7 +144,10 @@ def of_fractions(values: Values) -> Grid:
 
 
 def _one_value_a_point(u: Floats, grid: Grid) -> bool:
-    """Rounding gives each point one value. Thousandths lie near 400ths too, but several at each."""
+    """Whether each point has one value, as it does if the values were rounded from this grid.
+
+    Thousandths all lie near multiples of 1/400 too, but several lie near each.
+    """
     distinct = np.unique(u)
     points = np.unique(np.rint((distinct - grid.first) * grid.scale))
     return len(points) >= (1 - _STRAYS) * len(distinct)
@@ -167,7 +165,7 @@ def _binary(u: Floats) -> Grid:
 
 
 def _fits(u: Floats, steps: float, error: float, first: float) -> bool:
-    """Whether the values are within `error` of the grid, where that says something."""
+    """Whether the values are within `error` of the grid, and not all values would be."""
     if error <= 2 * _ROUNDING and steps > 2**40 and math.log2(steps).is_integer():
         error = 0  # A power of two is exact in floating point, however fine it is.
     if steps * error > _MOST_MISS:

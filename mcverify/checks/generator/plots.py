@@ -11,7 +11,7 @@ from .forms import Values
 from .phrases import combination
 
 POINTS, _CELLS, _LAGS = 800, 64, 100
-# More planes than this merge into one blur.
+# More planes than this cannot be told apart.
 _MOST_PLANES = 100
 
 

@@ -1,31 +1,39 @@
-"""The classical tests that sort values into cells of known chance (Knuth, section 3.3.2).
+"""Counts in cells of known chance, and their exact test (Knuth 1997, section 3.3.2).
 
 Tuples never overlap, so each table is exactly multinomial, and tables of several blocks add up.
 """
 
-import itertools
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.random import Generator
 from scipy import special
 
-from ...stats import binary
-from ...stats.counts import Floats
-from ...words import number
+from ...engine.look import Look
+from ...stats.counts import Floats, binomial_pvalue, deviance
+from ...stats.multinomial import ChiSquare, goodness_of_fit
+from ...words import amount, number
 from .block import Words
-from .evidence import Harm
 from .forms import Values
+from .outcome import Harm, StreamOutcome
 
 # A table of boxes has up to 2^16 cells, which a default run fills with 4 to 64 tuples each.
-FINEST = 16
-_GROUP = 8
-_MATRICES = 256
+_FINEST = 16
 # Chances at which a long list of outcomes is cut into cells: sixteenths, and three in each tail.
 _TAILS = np.array([2.0**-12, 2.0**-9, 2.0**-6])
 _CUTS = np.concatenate([_TAILS, np.arange(1, 16) / 16, 1 - _TAILS[::-1]])
+# Cells are joined until each expects this many. Fewer would be valid, but slow and no sharper.
+_PER_CELL = 4
+# A table with fewer entries than this could show nothing but the grossest fault.
+_MIN_ENTRIES = 32
+# The exact test of a large table takes most of a second. So equal cells are tested at three
+# resolutions, and the finer two only where they could matter: Pearson's statistic is significant
+# at _NEARLY * alpha, and no p-value is yet below SETTLED * alpha. A test that is left out can
+# raise no false alarm.
+_COARSE, _MEDIUM = 2**8, 2**12
+_NEARLY, SETTLED = 0.1, 1e-5
 
 
 @dataclass(frozen=True)
@@ -36,18 +44,71 @@ class Table:
     pairs, again and again, until only `cells` are left.
     """
 
-    check: str
     what: str
     counts: Values
     cell: Callable[[int, int], str]
     chances: Values | None = None
     harm: Harm = "standard"
 
+    def __add__(self, other: "Table") -> "Table":
+        return replace(self, counts=self.counts + other.counts)
 
-def count(x: Words) -> Iterator[Table]:
-    """All tables of one block."""
-    for test in (_uniformity, _serial, _runs, _gap, _maximum, _weights, _rank):
-        yield from test(x)
+    @property
+    def is_testable(self) -> bool:
+        return self.counts.sum() >= _MIN_ENTRIES
+
+    def test(self, look: Look, *, fine: bool) -> StreamOutcome:
+        """Without `fine`, only the coarsest resolution and the extreme cells are tested."""
+        counts, rng, alpha = self.counts, look.rng.spawn(1)[0], look.alpha
+        if self.chances is not None:
+            pvalue = goodness_of_fit(counts, self.chances, rng, alpha).pvalue
+        else:
+            fit = equal_cells(counts, rng, alpha, fine=fine)
+            counts = _joined(counts, counts.sum() / _PER_CELL)
+            extremes = binomial_pvalue([counts.min(), counts.max()], counts.sum(), 1 / len(counts))
+            # Bonferroni's correction for the three resolutions and the extremes.
+            pvalue = 4 * float(np.minimum(fit.pvalue, len(counts) * extremes.min()))
+        return StreamOutcome(
+            pvalue, lambda: self._worst_cell(counts), basis="exact", harm=self.harm
+        )
+
+    def _worst_cell(self, counts: Values) -> str:
+        """The most surprising cell at any resolution, allowing for the number of cells."""
+        n, candidates = int(counts.sum()), []
+        while (cells := len(counts)) > 1:
+            expected = n * (np.full(cells, 1 / cells) if self.chances is None else self.chances)
+            deviances = deviance(counts, expected)
+            at = int(np.argmax(deviances))
+            penalised = deviances[at] - 2 * np.log(cells)
+            candidates.append((penalised, int(counts[at]), self.cell(at, cells), expected[at]))
+            counts = _joined(counts, cells / 2) if self.chances is None else counts[:1]
+        _, observed, where, mean = max(candidates)
+        return f"Of {n:,} {self.what}, {observed:,} {where}, where {amount(mean)} were expected."
+
+
+def equal_cells(
+    counts: Values, rng: Generator, alpha: float, *, fine: bool = True, too_good: bool = False
+) -> ChiSquare:
+    """The most significant of up to three resolutions. The caller corrects for their number."""
+
+    def fit(part: Values) -> ChiSquare:
+        chances = np.full(len(part), 1 / len(part))
+        return goodness_of_fit(part, chances, rng, alpha, too_good=too_good)
+
+    counts = _joined(counts, counts.sum() / _PER_CELL)
+    best = fit(_joined(counts, _COARSE))
+    for part in (_joined(counts, _MEDIUM), counts) if fine else ():
+        df = len(part) - 1
+        z = (len(part) * part.var() / part.mean() - df) / math.sqrt(2 * df)  # Pearson's statistic.
+        if best.pvalue > alpha * SETTLED and special.ndtr(z if too_good else -z) < alpha * _NEARLY:
+            best = min(best, fit(part), key=lambda found: found.pvalue)
+    return best
+
+
+def _joined(counts: Values, most: float) -> Values:
+    while len(counts) > most:
+        counts = counts[::2] + counts[1::2]
+    return counts
 
 
 def rows(x: Values, length: int) -> Values:
@@ -64,9 +125,9 @@ def packed(x: Words, length: int, bits: int) -> Values:
     return key
 
 
-def _boxes(check: str, what: str, x: Words, length: int, harm: Harm) -> Table:
+def boxes(what: str, x: Words, length: int, harm: Harm) -> Table:
     """Tuples in equal boxes, ordered so that each halving of the table halves one side in turn."""
-    bits = FINEST // length
+    bits = _FINEST // length
     counts = np.bincount(packed(x, length, bits), minlength=2 ** (length * bits))
     interleaved = np.arange(length * bits).reshape(length, bits).T.ravel()
     counts = counts.reshape([2] * (length * bits)).transpose(interleaved).ravel()
@@ -77,32 +138,18 @@ def _boxes(check: str, what: str, x: Words, length: int, harm: Harm) -> Table:
         if length > 4:
             return f"have the leading bits {' '.join(leading).strip()}"
         sides = ((int(side or "0", 2), 2.0 ** -len(side)) for side in leading)
-        return "lie in " + " x ".join(f"[{_span(k * size, k * size + size)})" for k, size in sides)
+        return "lie in " + " x ".join(
+            f"[{interval(k * size, k * size + size)})" for k, size in sides
+        )
 
-    return Table(check, what, counts, describe, harm=harm)
+    return Table(what, counts, describe, harm=harm)
 
 
-def _span(low: float, high: float) -> str:
+def interval(low: float, high: float) -> str:
     return f"{number(low, 10 * (high - low))}, {number(high, 10 * (high - low))}"
 
 
-def _uniformity(x: Words) -> Iterator[Table]:
-    yield _boxes("uniformity", "values", x, 1, "basic")
-
-
-def _serial(x: Words) -> Iterator[Table]:
-    yield _boxes("serial", "pairs of consecutive values", x, 2, "basic")
-    yield _boxes("serial", "triples of consecutive values", x, 3, "basic")
-    for length in (4, 8, 16):
-        yield _boxes("serial", f"{length}-tuples of consecutive values", x, length, "standard")
-    # Modulo 1, each difference is a fresh uniform, so these may overlap.
-    yield _boxes("serial", "steps from one value to the next, modulo 1", np.diff(x), 1, "standard")
-    yield _boxes(
-        "serial", "pairs of the fractional parts of 256 u", x << np.uint32(8), 2, "standard"
-    )
-
-
-def _lumped(check: str, what: str, verb: str, outcomes: Values, chances: Floats) -> Table:
+def lumped(what: str, verb: str, outcomes: Values, chances: Floats) -> Table:
     """A table of whole `outcomes`, with neighbours joined until no cell is too rare."""
     cells = np.searchsorted(_CUTS, np.cumsum(chances) - chances / 2)
     cells = np.unique(cells, return_inverse=True)[1]
@@ -112,96 +159,6 @@ def _lumped(check: str, what: str, verb: str, outcomes: Values, chances: Floats)
         span = f"{low} or more" if high == len(cells) - 1 else f"{low} to {high}"
         return verb.format(low if low == high < len(cells) - 1 else span)
 
-    seen = np.bincount(np.minimum(outcomes, len(chances) - 1), minlength=len(chances))
-    counts = np.bincount(cells, seen).astype(np.int64)
-    return Table(check, what, counts, describe, np.bincount(cells, chances))
-
-
-@cache
-def _patterns() -> Floats:
-    """The chance of each pattern of rises and falls in a group, from all its orders."""
-    orders = np.array(list(itertools.permutations(range(_GROUP))), np.uint8)
-    return np.bincount(_rises(orders)) / len(orders)
-
-
-def _rises(groups: Values) -> Values:
-    pattern = np.zeros(len(groups), np.uint8)
-    for i in range(_GROUP - 1):
-        pattern |= (groups[:, i + 1] > groups[:, i]).view(np.uint8) << i
-    return pattern
-
-
-def _runs(x: Words) -> Iterator[Table]:
-    seen = np.bincount(_rises(rows(x, _GROUP)), minlength=len(_patterns()))
-    pattern = np.arange(len(seen))
-    turns = np.bitwise_count((pattern ^ pattern >> 1) & (len(seen) // 2 - 1))
-    # The two steadiest outcomes are too rare to stand alone.
-    runs, rises = np.maximum(turns, 1) - 1, np.clip(np.bitwise_count(pattern), 1, _GROUP - 2) - 1
-    names: list[Callable[[int, int], str]] = [
-        lambda i, _: f"have {i + 2}{' or fewer' * (i == 0)} runs up and down",
-        lambda i, _: f"rise {i + 1} times{' or less' * (i == 0)}{' or more' * (i == _GROUP - 3)}",
-    ]
-    for cells, name in zip((runs, rises), names, strict=True):
-        counts, chances = np.bincount(cells, seen), np.bincount(cells, _patterns())
-        yield Table("runs", f"groups of {_GROUP}", counts.astype(np.int64), name, chances, "basic")
-
-
-def _gap(x: Words) -> Iterator[Table]:
-    for share in (16, 256):
-        # A number of gaps that is fixed in advance keeps them independent. This many are there
-        # in all but one of 10^13 blocks, and a stream that has fewer is far from uniform.
-        expected = len(x) / share
-        wanted = max(0, int(expected - 8 * math.sqrt(expected)))
-        gaps = np.diff(np.flatnonzero(x < 2**32 // share)[:wanted], prepend=-1) - 1
-        chances = (1 - 1 / share) ** np.arange(12 * share) / share
-        chances[-1] *= share
-        yield _lumped("gap", f"waits for a value below 1/{share}", "last {} steps", gaps, chances)
-
-
-def _maximum(x: Words) -> Iterator[Table]:
-    largest = (np.maximum.reduce(list(rows(x, _GROUP).T)) + 0.5) * 2.0**-32
-    size = 4096
-    counts = np.bincount((largest**_GROUP * size).astype(np.intp), minlength=size)
-
-    def describe(cell: int, cells: int) -> str:
-        return f"lie in [{_span(*((k / cells) ** (1 / _GROUP) for k in (cell, cell + 1)))})"
-
-    yield Table("maximum-of-t", f"maxima of {_GROUP} values", counts, describe)
-
-
-@cache
-def _binomial(n: int, p: float) -> Floats:
-    return np.diff(special.bdtr(np.arange(n + 1), n, p), prepend=0)
-
-
-def _weights(x: Words) -> Iterator[Table]:
-    for length, share in ((64, 2), (256, 8), (4096, 2)):
-        small = np.bitwise_count(rows(np.packbits(x < 2**32 // share)[: len(x) // 8], length // 8))
-        verb = f"hold {{}} values below 1/{share}"
-        chances = _binomial(length, 1 / share)
-        yield _lumped("weights", f"groups of {length}", verb, small.sum(axis=1, dtype=int), chances)
-    ones = np.bitwise_count(x)
-    for length in (1, 4):
-        total = sum(rows(ones, length).T)
-        what = "values" if length == 1 else f"groups of {length}"
-        verb = f"have {{}} of their {32 * length} leading bits set"
-        yield _lumped("weights", what, verb, np.asarray(total), _binomial(32 * length, 0.5))
-    # Whether few, about half or many bits are set must not carry over to the next value.
-    kind = rows((ones > 14).view(np.uint8) + (ones > 17), 2)
-    few = _binomial(32, 0.5)[:15].sum()
-    single, names = np.array([few, 1 - 2 * few, few]), ("few", "about half", "many")
-    yield Table(
-        "weights", "pairs of consecutive values",
-        np.bincount(3 * kind[:, 0] + kind[:, 1], minlength=9),
-        lambda i, _: f"have {names[i // 3]} of their bits set and then {names[i % 3]}",
-        np.outer(single, single).ravel(),
-    )  # fmt: skip
-
-
-def _rank(x: Words) -> Iterator[Table]:
-    names = ("have full rank", "have rank 63", "have rank 62 or less")
-    for length in (2, 8):
-        matrices = rows(packed(x[: _MATRICES * 64 * length], length, 64 // length), 64)
-        counts = np.bincount(np.minimum(64 - binary.ranks(matrices), 2), minlength=3)
-        what = f"64 x 64 matrices of bits, {64 // length} from each value"
-        yield Table("binary-rank", what, counts, lambda i, _: names[i], binary.RANK_CHANCES)
+    observed = np.bincount(np.minimum(outcomes, len(chances) - 1), minlength=len(chances))
+    counts = np.bincount(cells, observed).astype(np.int64)
+    return Table(what, counts, describe, np.bincount(cells, chances))

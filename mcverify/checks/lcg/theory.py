@@ -13,7 +13,7 @@ from ...result import Check, Layer, Plot, Verdict
 from ...stats import lattice
 from ...stats.congruence import Lcg, factors
 from ..findings import Findings
-from ..generator.cycles import MIN_PERIOD
+from ..generator.outcome import MIN_PERIOD
 from ..generator.phrases import both_ways, combination, plane_count, whole
 from ..generator.plots import POINTS, tuples_plot
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mcverify import check_generator
-from mcverify.checks.generator.coincidences import Coincidences
+from mcverify.checks.generator.hypotheses.birthday_spacings import Spacings
 from studies.generators import tilted
 
 N = 2**16
@@ -96,7 +96,7 @@ FAULTS = [
 @pytest.mark.parametrize(("fault", "name", "said"), FAULTS, ids=[row[1] for row in FAULTS])
 def test_a_fault_fails_its_check(fault, name, said, monkeypatch):
     # One stage, so that another check cannot end the run before this one has its evidence.
-    monkeypatch.setattr("mcverify.checks.generator.run._EARLY", (N,))
+    monkeypatch.setattr("mcverify.checks.generator.source._TOTALS", (N,))
     rng = np.random.default_rng(1)
     result = check_generator(fault(rng.random(N), rng), rng=1)
     (check,) = (check for check in result.checks if check.name == name)
@@ -113,7 +113,7 @@ def test_a_density_tilted_by_one_percent_fails_by_default():
 
 @pytest.fixture
 def small_blocks(monkeypatch):
-    for module in ("drivers", "feed"):
+    for module in ("drivers", "source"):
         monkeypatch.setattr(f"mcverify.checks.generator.{module}.BLOCK", 2**14)
 
 
@@ -165,5 +165,5 @@ def test_the_poisson_tail_of_birthday_spacings_is_not_too_light():
     spacings = np.sort(np.diff(birthdays))
     seen = np.count_nonzero(spacings[:, 1:] == spacings[:, :-1], axis=1)
     for count in range(1, 8):
-        tail = Coincidences("birthday-spacings", "", count, n**3 / 4 / days, slack=1.1)
-        assert np.mean(seen >= count) <= next(tail.evidence()).pvalue
+        tail = Spacings("", count, n**3 / 4 / days)
+        assert np.mean(seen >= count) <= next(tail.outcomes()).pvalue

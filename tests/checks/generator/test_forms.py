@@ -150,9 +150,9 @@ def test_a_good_generator_that_is_linear_in_its_seed_only_warns():
         (lambda n, rng: rng.random(n) * 1e-9, "fail", "too low"),
         (lambda n, rng: rng.random(n) * 1e300, "fail", "outside"),
         (lambda: float("nan"), "fail", "not finite"),
-        (iter(default_rng(1).random(500).tolist()), "inconclusive", "only 500 values"),
-        (default_rng(1).random(20), "inconclusive", "only 20 values"),
-        (np.empty(0), "inconclusive", "only 0 values"),
+        (iter(default_rng(1).random(500).tolist()), "inconclusive", "there are 500,"),
+        (default_rng(1).random(20), "inconclusive", "there are 20,"),
+        (np.empty(0), "inconclusive", "there are 0,"),
     ],
 )
 def test_no_evidence_is_never_a_pass(subject, verdict, said):

@@ -1,43 +1,50 @@
-"""Find the hyperplanes on which consecutive values lie, from the outputs alone.
+"""Planes in up to 12 dimensions, a and m from leading bits, and short sums of the last 40 values.
 
-Lattice reduction proposes whole weights h for which h . (u[i], u[i+1], ...) has nearly the same
-fractional part at the first few places. Fresh values then decide: under the null hypothesis each
-new value makes that fractional part uniform and independent of all before, so the number that come
-as near again is binomial.
+Null: the values are independent and uniform on their grid.
 
-This sees any generator that is an LCG in disguise, even through its leading bits alone: combined
-and multiple recursive generators, and multiply-with-carry.
+Statistic: lattice reduction proposes whole weights h for which h . (u[i], u[i+1], ...) has nearly
+one fractional part at the first few places. The statistic is the number of fresh places that come
+as near. This finds truncated and combined LCGs, multiple recursive generators and
+multiply-with-carry.
+
+Validity: each fresh value makes that fractional part uniform, whatever came before, so the number
+is binomial. Bonferroni's correction covers the two searches.
+
+Source: Marsaglia (1968); Lenstra, Lenstra and Lovász (1982).
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from flint import fmpz_mat
 
-from ... import words
-from ...stats import lattice
-from ...stats.counts import Floats, at_least
-from .block import Block
-from .evidence import Evidence, Harm
-from .phrases import combination, plane_count, whole
+from .... import words
+from ....engine.look import Look
+from ....engine.outcome import Outcome
+from ....stats import lattice
+from ....stats.counts import Floats, at_least
+from ..battery import Battery
+from ..block import Block
+from ..outcome import FEW_STATES, NOTHING, Harm, StreamOutcome
+from ..phrases import combination, plane_count, whole
 
 # In 12 dimensions an LCG with up to 2^90 states has weights below this length.
-DIMENSION, LONGEST = 12, 256
-# Further back, only sums of a few terms are sought. Longer weights there do no harm at all.
+_DIMENSION, _LONGEST = 12, 256
+# In 40 dimensions only sums of a few terms are sought, as longer weights there do no harm.
 _WIDE, _WIDE_LONGEST = 40, 4
 _PLACES, _WIDE_PLACES, _FRESH = 24, 8, 1024
 _EXPLORED = _WIDE + _WIDE_PLACES
-# The inverse of the noise that is tolerated: first much, then less and less for longer weights.
+# Each search takes the values to be exact to 1 / precision. Longer weights need more precision.
 _PRECISIONS = (2**13, 2**22, 2**32, 2**44)
 # Whole lattice entries are this much finer than the precision, so that rounding adds no noise.
 _UNIT = 16
-# Further relations serve only to describe a finding, but must be beyond doubt as well.
+# Tolerance: a relation counts only with a p-value below this. A true one is far below it.
 _CERTAIN = 1e-30
-# The volume of the ball of radius |h| is about the modulus of a good LCG with planes as far apart.
-# Below 2^20 they show in a plot. Below 2^56, or with under 2^60 states, a few million birthday
-# spacings show them, and SmallCrush fails the generator.
-_VISIBLE, _HARMFUL, FEW_STATES = 2**20, 2**56, 2**60
+# Tolerances on the volume of the ball of radius |h|, which is about the modulus of a good LCG with
+# planes as far apart. Up to 2^20 the planes show in a plot, and fail at level basic. Up to 2^56 a
+# few million birthday spacings show them, as in SmallCrush, and they fail at level standard.
+_VISIBLE, _HARMFUL = 2**20, 2**56
 
 
 @dataclass(frozen=True)
@@ -55,16 +62,21 @@ class Relation:
         return lattice.knuth_merit(lattice.squared_length(self.normal), 1, len(self.normal))
 
 
-def hyperplanes(block: Block, rng: np.random.Generator) -> Evidence:
+def test(battery: Battery, look: Look) -> Outcome | None:
+    tests = battery.once(_search, battery.opening)
+    return battery.combine("hyperplanes", look, tests, "Its points lie on too few planes.")
+
+
+def _search(block: Block) -> list[StreamOutcome]:
     levels = block.grid.levels
     index = block.index[: _EXPLORED + _FRESH]
-    u = (index + rng.random(len(index))) / levels
-    basis = _propose(u, DIMENSION, min(levels, _PRECISIONS[0]))
+    u = (index + block.rng.random(len(index))) / levels
+    basis = _propose(u, _DIMENSION, min(levels, _PRECISIONS[0]))
     first = _confirm(u, basis[0], levels)
-    if not first.holds(LONGEST):
+    if not first.holds(_LONGEST):
         first = _confirm(u, _propose(u, _WIDE, min(levels, _PRECISIONS[1]))[0], levels)
         if not first.holds(_WIDE_LONGEST):
-            return Evidence("hyperplanes", 1.0, harm="basic", basis="exact")
+            return [NOTHING]
 
     precisions = {min(levels, precision) for precision in _PRECISIONS}
     proposed = (_propose(u, dim, p)[0] for dim in range(2, 9) for p in sorted(precisions))
@@ -72,12 +84,12 @@ def hyperplanes(block: Block, rng: np.random.Generator) -> Evidence:
     relations = [first, *(relation for relation in others if relation.holds())]
     complete = all(_confirm(u, normal, levels).holds() for normal in basis)
     states, a = _identify(basis) if complete else (0, None)
-    volume = min((r.volume for r in relations if len(r.normal) <= DIMENSION), default=math.inf)
+    volume = min((r.volume for r in relations if len(r.normal) <= _DIMENSION), default=math.inf)
     harm: Harm = "never"
     if volume <= _HARMFUL or 0 < states <= FEW_STATES:
         harm = "basic" if volume <= _VISIBLE else "standard"
 
-    # Planes in few dimensions are easier to picture, so each further one must earn its place.
+    # Planes in few dimensions are easier to picture, so each dimension costs a factor of 4.
     normal = min(relations, key=lambda r: r.volume * 4 ** len(r.normal)).normal
     offset, width = _offset(block.grid.fractions(index), normal)
     through_origin = abs(offset) <= width
@@ -98,17 +110,16 @@ def hyperplanes(block: Block, rng: np.random.Generator) -> Evidence:
             f"The values are the leading digits of an LCG with a = {a} and m = {whole(states)}, "
             "or of a generator that is equivalent to it."
         )
-    return Evidence(
-        "hyperplanes", 2 * first.pvalue, message, harm, "exact", details=details, identity=identity
-    )
+    found = StreamOutcome(2 * first.pvalue, message, details=details, harm=harm)
+    return [replace(found, identity=identity, normal=normal)]
 
 
 def _propose(u: Floats, dim: int, precision: int) -> list[lattice.Vector]:
-    """Short weights whose sums over the differences, which have no offset, are nearly whole."""
+    """Short h for which h . (differences of u) is nearly whole. Differences cancel the offset."""
     scale = _UNIT * precision
-    moves = np.rint(np.diff(u[:_EXPLORED]) * scale).astype(np.int64).tolist()
+    steps = np.rint(np.diff(u[:_EXPLORED]) * scale).astype(np.int64).tolist()
     places = min(_PLACES, 2 * dim, _EXPLORED - dim)
-    rows = [[_UNIT * (i == j) for j in range(dim)] + moves[i : i + places] for i in range(dim)]
+    rows = [[_UNIT * (i == j) for j in range(dim)] + steps[i : i + places] for i in range(dim)]
     rows += [[0] * dim + [scale * (i == j) for j in range(places)] for i in range(places)]
     return [tuple(entry // _UNIT for entry in row[:dim]) for row in lattice.reduce(rows)[:dim]]
 
@@ -120,7 +131,7 @@ def _confirm(u: Floats, weights: lattice.Vector, levels: int) -> Relation:
     normal = lattice.oriented(weights[used[0] : used[-1] + 1])
     offset, width = _offset(u[:_EXPLORED], normal)
     misses = np.abs(_signed(np.correlate(u[_EXPLORED:], np.array(normal, float)) - offset))
-    # An end of the grid may be missing or doubled, which changes any chance by a few points' worth.
+    # A missing or doubled end of the grid raises any chance by a factor below 1 + 4 / levels.
     chance = min(1.0, 2 * width * (1 + 4 / levels) + 1e-6)
     pvalue = at_least(np.count_nonzero(misses <= width), len(misses), chance)
     return Relation(normal, float(pvalue))

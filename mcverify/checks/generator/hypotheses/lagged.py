@@ -1,8 +1,15 @@
-"""Find lags p and q for which each value is the sum, difference, XOR or product of two earlier.
+"""Sums, differences, XORs and products of two earlier values, with lags up to 10,000.
 
-For each q one subtraction says what u[i-p] would have to be, and a sorted list says whether any
-earlier value is that. So 10^8 pairs of lags cost one sort. Fresh values decide: under the null
-hypothesis each meets its prediction by an independent, known chance.
+Null: the values are independent and uniform on their grid.
+
+Statistic: the number of fresh values that obey the rule, for lags p and q that were fitted to the
+first values. For each q the rule says what u[i-p] must be, and a sorted list says whether any
+earlier value is that, so 10^8 pairs of lags cost one sort.
+
+Validity: each fresh value meets its prediction with a bounded chance, whatever came before, so the
+binomial tail holds.
+
+Source: Marsaglia (1985) describes these generators; the search has none.
 """
 
 import math
@@ -11,17 +18,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...stats.counts import at_least
-from .block import Block, Words
-from .evidence import Evidence, Harm
-from .forms import Values
+from ....engine.look import Look
+from ....engine.outcome import Outcome
+from ....stats.counts import at_least
+from ..battery import Battery
+from ..block import Block, Words
+from ..forms import Values
+from ..outcome import NOTHING, Harm, StreamOutcome
 
-MAX_LAG = 10_000
-# Three values that depend on each other bias any walk or cluster that spans them all. Beyond this
-# lag such stretches are rare in ordinary work, and SmallCrush does not see them.
+_MAX_LAG = 10_000
+# Tolerance: a longer lag only warns. Three dependent values bias a walk or a cluster that uses them
+# all, but ordinary work seldom spans so many values, and SmallCrush does not see such lags.
 _HARMLESS_LAG = 512
 _EXPLORED, _FRESH = 12, 1024
-# A carry, or a range that was estimated, moves a value by no more than this or a few steps.
+# Tolerance: how far a carry or an estimated range may move a value. A coarse grid allows more.
 _TOLERANCE = 2.0**-14
 # On a coarse grid many pairs of lags fit at first. The lags are limited to keep to this many.
 _CANDIDATES = 100_000
@@ -42,20 +52,24 @@ _ADDITIVE = (
 )
 
 
-def lagged(block: Block) -> Iterator[Evidence]:
-    levels, size = block.grid.levels, MAX_LAG + _EXPLORED + _FRESH
+def test(battery: Battery, look: Look) -> Outcome | None:
+    tests = battery.once(_searches, battery.searched)
+    return battery.combine("lagged", look, tests, "Two values fix a third.")
+
+
+def _searches(block: Block) -> Iterator[StreamOutcome]:
+    levels, size = block.grid.levels, _MAX_LAG + _EXPLORED + _FRESH
     tolerance = max(_TOLERANCE, (4 if block.grid.exact else 16) / levels)
     if tolerance > 1 / 16:
         return
-    searches = [_search(block.high[:size], rule, lambda x: x, tolerance) for rule in _ADDITIVE]
+    yield from (_search(block.high[:size], rule, lambda x: x, tolerance) for rule in _ADDITIVE)
     bits = block.grid.bits
     if bits is not None and bits < 64:
         # A multiplicative generator's values are odd, and its grid has dropped that last bit.
         odd = 2 * block.index[:size] + 1
         rule = Rule("x[i] = x[i-{p}] x[i-{q}] modulo a power of two", lambda a, b: a * _inverse(b))
         shift = np.uint64(63 - bits)
-        searches.append(_search(odd, rule, lambda x: (x << shift >> 32).astype("u4"), tolerance))
-    yield from searches
+        yield _search(odd, rule, lambda x: (x << shift >> 32).astype("u4"), tolerance)
 
 
 def _inverse(odd: Values) -> Values:
@@ -66,42 +80,44 @@ def _inverse(odd: Values) -> Values:
     return inverse
 
 
-def _search(x: Values, rule: Rule, word: Callable[[Values], Words], tolerance: float) -> Evidence:
-    reach = min(MAX_LAG, len(x) // 2, int(math.sqrt(_CANDIDATES / tolerance)))
+def _search(
+    x: Values, rule: Rule, word: Callable[[Values], Words], tolerance: float
+) -> StreamOutcome:
+    max_lag = min(_MAX_LAG, len(x) // 2, int(math.sqrt(_CANDIDATES / tolerance)))
     limit = int(tolerance * 2**32)
 
     def holds(i: Values | int, p: Values, q: Values) -> Values:
         now = x[np.atleast_1d(i)]
         return word(rule.needed(now, x[i - q])) - word(x[i - p]) + np.uint32(limit) <= 2 * limit
 
-    lags = np.arange(1, reach + 1)
-    earlier = word(x[reach - lags]).astype(np.int64)
+    lags = np.arange(1, max_lag + 1)
+    earlier = word(x[max_lag - lags]).astype(np.int64)
     order = np.argsort(earlier)
-    # The list is laid out three times, because 0 and 1 are neighbours.
+    # Distances are modulo 1, so the sorted list is repeated a whole turn lower and higher.
     circle = np.concatenate([earlier[order] + turn * 2**32 for turn in (-1, 0, 1)])
-    wanted = word(rule.needed(x[reach : reach + 1], x[reach - lags])).astype(np.int64)
+    wanted = word(rule.needed(x[max_lag : max_lag + 1], x[max_lag - lags])).astype(np.int64)
     start, stop = np.searchsorted(circle, [wanted - limit, wanted + limit + 1])
     found = stop - start
-    nothing = Evidence("lagged", 1.0, harm="basic", basis="exact")
     if found.sum() > 8 * _CANDIDATES:  # The values are crowded together, which other tests show.
-        return nothing
+        return NOTHING
     places = np.arange(found.sum()) + np.repeat(stop - np.cumsum(found), found)
-    p, q = lags[order[places % reach]], np.repeat(lags, found)
-    for i in range(reach + 1, reach + _EXPLORED):
+    p, q = lags[order[places % max_lag]], np.repeat(lags, found)
+    for i in range(max_lag + 1, max_lag + _EXPLORED):
         keep = holds(i, p, q) & (p != q)
         p, q = p[keep], q[keep]
     if not len(p):
-        return nothing
+        return NOTHING
 
     best = np.lexsort((p, np.maximum(p, q)))[0]
-    fresh = np.arange(reach + _EXPLORED, len(x))[:_FRESH]
+    fresh = np.arange(max_lag + _EXPLORED, len(x))[:_FRESH]
     hits = np.count_nonzero(holds(fresh, p[best], q[best]))
+    # The window is 2 tolerances wide. A third allows for the grid's points at its edges.
     pvalue = at_least(hits, len(fresh), 3 * tolerance)
     details = {"p": int(p[best]), "q": int(q[best])}
     formula = rule.formula.format(**details)
-    harm: Harm = "standard" if max(details.values()) <= _HARMLESS_LAG else "never"
+    harm: Harm = "standard" if max(p[best], q[best]) <= _HARMLESS_LAG else "never"
     message = f"{formula} holds for {hits:,} of {len(fresh):,} fresh values, but for a carry."
     identity = (
         f"It is a lagged Fibonacci generator, or one of its kin, with lags {p[best]} and {q[best]}."
     )
-    return Evidence("lagged", pvalue, message, harm, "exact", details=details, identity=identity)
+    return StreamOutcome(pvalue, message, details=details, harm=harm, identity=identity)

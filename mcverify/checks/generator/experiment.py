@@ -1,0 +1,42 @@
+"""The generator's experiment: count the blocks, run the table, and explain what it finds."""
+
+from ...engine.experiment import Experiment
+from ...engine.findings import Findings
+from ...engine.look import Look
+from . import CHECKS, faults, report
+from .battery import Battery
+from .source import Piece
+
+
+class GeneratorExperiment(Experiment[Piece]):
+    """`printed` says that the values were read from text."""
+
+    checks = CHECKS
+
+    def __init__(self, battery: Battery, *, printed: bool) -> None:
+        self._battery, self._printed = battery, printed
+        self.rng = battery.options.generator("evidence 0")
+
+    def add(self, batch: Piece) -> None:
+        battery = self._battery
+        battery.add(batch.values, from_start=batch.from_start, new_seed=batch.new_seed)
+        self.rng = battery.options.generator(f"evidence {battery.position}")
+
+    def test(self, look: Look) -> None:
+        battery, pending = self._battery, dict(look.specs)
+        look.run(battery, [pending.pop("range")])
+        if look.passed and battery.n:
+            look.run(battery, [pending.pop("cycle")])
+            # `seeding` comes last, as it makes more calls only of a stream that has not failed.
+            seeding = pending.pop("seeding")
+            # A cycle would fail every test, so only those that can name the generator are made.
+            made = [
+                spec for spec in pending.values() if look.passed or spec.name in faults.STRUCTURE
+            ]
+            look.run(battery, [*made, seeding])
+        self._diagnosis = faults.diagnose(battery, look)
+
+    def report(self, look: Look, findings: Findings) -> None:
+        findings.diagnosis = self._diagnosis.text
+        if self._battery.n and not self._battery.outside:
+            report.add(findings, self._battery, self._diagnosis, printed=self._printed)

@@ -1,0 +1,1 @@
+"""One file for each check of a stream. The evidence of each is a `Battery`."""
