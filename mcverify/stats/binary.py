@@ -27,7 +27,7 @@ def as_integer(bits: NDArray[Any]) -> int:
 
 
 def linear_complexity(bits: NDArray[Any]) -> int:
-    """The length of the shortest linear recurrence that gives `bits` (Berlekamp and Massey).
+    """The length of the shortest linear recurrence that gives `bits` (Berlekamp-Massey).
 
     In place of the two polynomials this keeps their products with the sequence, shifted so that
     the next discrepancy is the lowest bit. A step is then one or two operations on integers.

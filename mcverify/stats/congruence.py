@@ -32,7 +32,7 @@ class Lcg:
         return states
 
     def jump(self, x: int, steps: int) -> int:
-        """The state after `steps`. It is x plus the first move times 1 + a + ... + a^(steps-1)."""
+        """The state after `steps`. It is x + (step(x) - x) (1 + a + ... + a^(steps-1))."""
         a = self.a % self.m + 2 * self.m  # The same multiplier, but certainly above 1.
         series = (pow(a, steps, (a - 1) * self.m) - 1) // (a - 1)
         return (x + (self.step(x) - x) * series) % self.m
@@ -47,7 +47,7 @@ class Lcg:
 
     def _cycle_modulo(self, p: int, e: int, start: int) -> tuple[int, int]:
         part, x = Lcg(self.a, self.c, p**e), start % p**e
-        if self.a % p == 0:  # Each move has one more factor p than the last, until none is left.
+        if self.a % p == 0:  # Each difference of states gains a factor p, so is 0 within e steps.
             states = part.states(x, e + 1)
             return states.index(states[-1]), 1
         # The map is a permutation, so its cycles divide the order of the group of all such maps.

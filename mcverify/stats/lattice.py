@@ -10,12 +10,12 @@ Vector = tuple[int, ...]
 
 # Hermite's constant to the power t: no lattice of determinant m has |shortest|^2t above this * m^2.
 _HERMITE = {2: 4 / 3, 3: 2, 4: 4, 5: 8, 6: 64 / 3, 7: 64, 8: 256}
-# The search is steered by floats and widened by this, far above their error; lengths are exact.
+# Tolerance: the search's bounds are floats, so they are widened by this. Lengths are exact.
 _MARGIN = 1 + 1e-6
 
 
 def reduce(rows: Sequence[Sequence[int]]) -> list[Vector]:
-    """A basis of short vectors for the same lattice (Lenstra, Lenstra and Lovász)."""
+    """A basis of short vectors for the same lattice (Lenstra, Lenstra and Lovász 1982)."""
     return [tuple(map(int, row)) for row in fmpz_mat([list(r) for r in rows]).lll().tolist()]
 
 
@@ -44,35 +44,35 @@ def shortest_vector(rows: Sequence[Sequence[int]]) -> Vector:
 
 
 def _within(basis: list[Vector], bound: int) -> Iterator[Vector]:
-    """The coefficients of all vectors of squared length up to `bound` (Fincke and Pohst)."""
-    mu, heights = _gram_schmidt(basis)
+    """The coefficients of all vectors with |v|^2 up to `bound` (Fincke and Pohst 1985)."""
+    mu, squared_norms = _gram_schmidt(basis)
 
-    def extend(chosen: Vector, room: float) -> Iterator[Vector]:
+    def extend(chosen: Vector, remaining: float) -> Iterator[Vector]:
         level = len(basis) - len(chosen) - 1
         if level < 0:
             yield chosen
             return
         centre = -sum(k * mu[level + 1 + j][level] for j, k in enumerate(chosen))
-        reach = math.sqrt(max(room, 0) / heights[level])
-        for k in range(math.ceil(centre - reach), math.floor(centre + reach) + 1):
-            yield from extend((k, *chosen), room - (k - centre) ** 2 * heights[level])
+        radius = math.sqrt(max(remaining, 0) / squared_norms[level])
+        for k in range(math.ceil(centre - radius), math.floor(centre + radius) + 1):
+            yield from extend((k, *chosen), remaining - (k - centre) ** 2 * squared_norms[level])
 
     return extend((), bound * _MARGIN)
 
 
 def _gram_schmidt(basis: list[Vector]) -> tuple[list[list[float]], list[float]]:
     mu: list[list[Fraction]] = []
-    heights: list[Fraction] = []
+    squared_norms: list[Fraction] = []
     for i, row in enumerate(basis):
         mu.append([])
         for j in range(i + 1):
             product = Fraction(sum(x * y for x, y in zip(row, basis[j], strict=True)))
-            product -= sum(mu[i][k] * mu[j][k] * heights[k] for k in range(j))
+            product -= sum(mu[i][k] * mu[j][k] * squared_norms[k] for k in range(j))
             if j < i:
-                mu[i].append(product / heights[j])
+                mu[i].append(product / squared_norms[j])
             else:
-                heights.append(product)
-    return [[float(x) for x in row] for row in mu], [float(height) for height in heights]
+                squared_norms.append(product)
+    return [[float(x) for x in row] for row in mu], [float(norm) for norm in squared_norms]
 
 
 def spectral_vector(a: int, m: int, dim: int) -> Vector:

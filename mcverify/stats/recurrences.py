@@ -36,8 +36,8 @@ def recover_modulo(x: Sequence[int], m: int) -> Recurrence | None:
     """The shortest recurrence modulo a prime `m`, of any order below half the values' number."""
     if not fmpz(m).is_probable_prime():
         return None
-    moves = [(after - before) % m for before, after in pairwise(x)]
-    *lower, _ = fmpz_mod_poly_ctx(m).minpoly(moves).coeffs()
+    differences = [(after - before) % m for before, after in pairwise(x)]
+    *lower, _ = fmpz_mod_poly_ctx(m).minpoly(differences).coeffs()
     return _completed([-int(w) % m for w in lower], x, m) if 0 < len(lower) < len(x) // 2 else None
 
 
@@ -47,20 +47,20 @@ def recover(x: Sequence[int], order: int) -> Recurrence | None:
     Differences obey the recurrence without c. A square matrix of `order` + 1 shifted rows of them
     is then singular modulo m, so m is the common divisor of such determinants.
     """
-    moves = [after - before for before, after in pairwise(x[:NEEDED])]
-    stride = math.gcd(*moves)
+    differences = [after - before for before, after in pairwise(x[:NEEDED])]
+    stride = math.gcd(*differences)
     if not stride:
         return None
-    moves = [move // stride for move in moves]
-    span, m = max(map(abs, moves)), 0
+    differences = [step // stride for step in differences]
+    span, m = max(map(abs, differences)), 0
     for start in range(_DETERMINANTS):
-        m = math.gcd(m, int(_hankel(moves, start, order + 1).det()))
+        m = math.gcd(m, int(_hankel(differences, start, order + 1).det()))
         if 0 < m <= span:
             return None
     for start in range(_DETERMINANTS if m else 0):
-        matrix = _hankel(moves, start, order)
+        matrix = _hankel(differences, start, order)
         if math.gcd(int(matrix.det()), m) == 1:
-            following = fmpz_mat(order, 1, moves[start + order : start + 2 * order])
+            following = fmpz_mat(order, 1, differences[start + order : start + 2 * order])
             solved = matrix.solve(following).entries()
             weights = [int(w.p) * pow(int(w.q), -1, m) % m for w in solved]
             return _completed(weights, x, m * stride)
