@@ -1,52 +1,79 @@
-"""What runs next to a generator: draw one long stream, and the starts of neighbouring ones."""
+"""What runs next to a generator: draw one long stream, and the starts of others."""
 
 import time
-from typing import Any
+from collections.abc import Sequence
+from typing import TypedDict
 
 import numpy as np
 
 from ...subjects.callee import Callee
-from .forms import Stream, Values, join, open_stream
+from .forms import SEEDING, Stream, Values, given_roles, join, open_stream
 
 # The most values that are held and tested at once. Longer streams are counted block by block.
 BLOCK = 2**22
 # A subject that always begins again must make everything in one call, so its length has a limit.
-MAX_RESTARTED = 2**24
-# Two calls that agree on this many values, even if those are single bits, began at the same place.
-_HEAD = 128
+_MAX_RESTARTED = 2**24
+# A subject may give fewer values than it is asked for, and none at all for a tiny request.
+_SMALLEST_CALL = 256
 # Twice the values take twice the time, and the machine may turn busy.
 _SPARE_TIME = 3
 
 
-def draw(callee: Callee, done: int, count: int, seconds: float) -> dict[str, Any]:
-    """The `count` values that follow the first `done`.
+class Drawn(TypedDict):
+    """`values`, and the last three fields of their `Stream`.
 
-    With ``from_start`` the reply holds the first `done` as well: a call that begins again gives
-    one longer stream, which must replace the shorter one and not be joined to it. With
-    ``separate`` the values come from a new seed. With ``slow``, fewer fit in `seconds`.
+    With `from_start` they include all earlier ones: a call that begins again gives one longer
+    stream, which must replace the shorter. With `new_seed` they begin another stream. With `slow`,
+    no more fit in the time.
     """
-    if "stream" not in callee.memory:
-        callee.memory.update(stream=open_stream(callee, callee.next_seed()), heads=set())
-    stream: Stream = callee.memory["stream"]
-    reply: dict[str, Any] = {"note": stream.note, "seeded": stream.seeded}
-    total, values = done + count, None
-    if not stream.batched:
-        values, reply["slow"] = (
-            (stream.take(count), False) if done else _first(stream, count, seconds)
-        )
-    elif stream.seeded and total > BLOCK:
-        values, reply["separate"] = open_stream(callee, callee.next_seed()).take(count), True
-    elif not stream.seeded and not callee.memory.get("restarts"):
-        values = _continued(stream, count, callee.memory["heads"])
-        callee.memory["restarts"] = values is None
 
-    if values is not None:
-        values = values[:count]
+    values: Values
+    from_start: bool
+    new_seed: bool
+    slow: bool
+    seeded: bool
+    call_size: int
+    note: str
+
+
+class Starts(TypedDict):
+    """A row of first values for each seed. `takes` is the role that was given the randomness."""
+
+    rows: Values
+    takes: str
+    seed_once: bool
+
+
+class Neighbours(TypedDict):
+    """A row of first values for each of the seeds `first`, `first` + 1, ..."""
+
+    first: int
+    rows: Values
+
+
+def draw(callee: Callee, done: int, count: int, seconds: float, fixed: bool) -> Drawn:
+    """The `count` values that follow the first `done`. `fixed` says that calls are copies."""
+    stream = callee.recall(Stream) if done else callee.keep(open_stream(callee, callee.next_seed()))
+    total, from_start, new_seed, slow = done + count, False, False, False
+    if not stream.batched:
+        values, slow = (stream.take(count), False) if done else _first(stream, count, seconds)
+    elif not (fixed or callee.roles & SEEDING):
+        values = _joined_calls(stream, count)
     elif total <= BLOCK:
-        values, reply["from_start"] = stream.take(total)[:total], True
+        values, from_start = stream.take(total), True
+    elif stream.seeded:
+        values, new_seed = open_stream(callee, callee.next_seed()).take(count), True
     else:
-        values = stream.take(total)[done:total] if total <= MAX_RESTARTED else np.empty(0)
-    return {**reply, "values": narrowed(values), "restarts": bool(callee.memory.get("restarts"))}
+        values = stream.take(total)[done:] if total <= _MAX_RESTARTED else np.empty(0)
+    return {
+        "values": narrowed(values[: total if from_start else count]),
+        "from_start": from_start,
+        "new_seed": new_seed,
+        "slow": slow,
+        "seeded": stream.seeded,
+        "call_size": stream.call_size,
+        "note": stream.note,
+    }
 
 
 def _first(stream: Stream, count: int, seconds: float) -> tuple[Values, bool]:
@@ -62,32 +89,35 @@ def _first(stream: Stream, count: int, seconds: float) -> tuple[Values, bool]:
     return values, False
 
 
-def _continued(stream: Stream, count: int, heads: set[tuple[float, ...]]) -> Values | None:
-    """The next values, or None if a call began where an earlier one did."""
-    parts: list[Values] = []
-    have = 0
-    while have < count:
-        # A subject may give fewer than it is asked for; a tiny request could then give none.
-        part = stream.take(max(count - have, 2 * _HEAD))
-        if not len(part):
-            break
-        if len(part) >= _HEAD:
-            head = tuple(part[:_HEAD].tolist())
-            if head in heads:
-                return None
-            heads.add(head)
+def _joined_calls(stream: Stream, count: int) -> Values:
+    parts, have = [], 0
+    while have < count and len(part := stream.take(max(count - have, _SMALLEST_CALL))):
         parts.append(part)
         have += len(part)
     return join(parts)
 
 
-def neighbours(callee: Callee, seeds: int, count: int) -> dict[str, Any]:
-    """The first values from consecutive seeds, and those of the first seed once more."""
+def starts(callee: Callee, seeds: int, count: int) -> Starts:
+    """The first values from so many new seeds."""
+    return starts_from(callee, [callee.next_seed() for _ in range(seeds)], count)
+
+
+def neighbours(callee: Callee, seeds: int, count: int) -> Neighbours:
     first = max(1, callee.next_seed() - seeds)
-    rows = [open_stream(callee, first + i).take(count)[:count] for i in (*range(seeds), 0)]
-    length = min(map(len, rows))
-    values = narrowed(join([row[:length] for row in rows]))
-    return {"first": first, "rows": values.reshape(len(rows), length)}
+    return {"first": first, "rows": starts_from(callee, range(first, first + seeds), count)["rows"]}
+
+
+def starts_from(callee: Callee, seeds: Sequence[int], count: int, **fixed: int) -> Starts:
+    rows = []
+    for seed in seeds:
+        stream = open_stream(callee, seed, **fixed)
+        rows.append(stream.take(count)[:count])
+    length, given = min(map(len, rows)), {*given_roles(callee), *callee.roles & {"rng"}}
+    return {
+        "rows": narrowed(join([row[:length] for row in rows])).reshape(len(rows), length),
+        "takes": next((role for role in ("seed", "rng", "state") if role in given), ""),
+        "seed_once": stream.seed_once,
+    }
 
 
 def narrowed(values: Values) -> Values:

@@ -1,5 +1,6 @@
 """The generator's experiment: count the blocks, run the table, and explain what it finds."""
 
+from ...engine import reproducibility
 from ...engine.experiment import Experiment
 from ...engine.findings import Findings
 from ...engine.look import Look
@@ -27,7 +28,7 @@ class GeneratorExperiment(Experiment[Piece]):
         look.run(battery, [pending.pop("range")])
         if look.passed and battery.n:
             look.run(battery, [pending.pop("cycle")])
-            # `seeding` comes last, as it makes more calls only of a stream that has not failed.
+            # `seeding` comes last, as it tries neighbouring seeds only if nothing has failed.
             seeding = pending.pop("seeding")
             # A cycle would fail every test, so only those that can name the generator are made.
             made = [
@@ -38,5 +39,8 @@ class GeneratorExperiment(Experiment[Piece]):
 
     def report(self, look: Look, findings: Findings) -> None:
         findings.diagnosis = self._diagnosis.text
-        if self._battery.n and not self._battery.outside:
-            report.add(findings, self._battery, self._diagnosis, printed=self._printed)
+        battery = self._battery
+        if battery.n and not battery.outside:
+            report.add(findings, battery, self._diagnosis, printed=self._printed)
+        if battery.seeds and battery.seeds.seeding:
+            reproducibility.remark(battery.seeds.seeding, findings)

@@ -14,7 +14,7 @@ from .outcome import StreamOutcome
 STRUCTURE = ("recurrence", "lagged", "hyperplanes", "linear-complexity")
 # Tolerance: if the CDF is this far from the uniform's, the tests that assume uniform values would
 # blame the wrong thing. Only the following checks are then kept.
-_GROSS, _ON_ANY_LAW = 0.05, ("mean", "uniformity", "recurrence")
+_GROSS, _ON_ANY_LAW = 0.05, ("seeding", "mean", "uniformity", "recurrence")
 
 
 @dataclass(frozen=True)

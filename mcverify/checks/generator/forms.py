@@ -27,7 +27,7 @@ Take = Callable[[int], Values]
 _CHUNK = 2**16
 # The methods by which an object of the user's own class gives its next value, likeliest first.
 _METHODS = ("random", "rand", "uniform", "next_float", "next_double", "next", "next_int")
-_SEEDING = frozenset({"seed", "state"})
+SEEDING = frozenset({"seed", "state"})
 _REQUIRED = inspect.Parameter.empty
 
 
@@ -37,12 +37,16 @@ class Stream:
 
     The exception is a subject that takes a count, which is `batched`: `take` is one call of it,
     and whether that goes on from the last call or begins again is for the caller to find out.
-    `seeded` says that the seed chose the stream. `note` explains a reading that is not obvious.
+    `seed_once` says that only the first call was given the seed, and `seeded` that the seed chose
+    the whole stream. `call_size` is given for a subject that returns a fixed number of values.
+    `note` explains a reading that is not obvious.
     """
 
     take: Take
     batched: bool = False
+    seed_once: bool = False
     seeded: bool = False
+    call_size: int = 0
     note: str = ""
 
 
@@ -50,12 +54,8 @@ def open_stream(callee: Callee, seed: int, **fixed: int) -> Stream:
     """The subject's stream from `seed`. `fixed` are the values of its other roles."""
     if not callable(callee.function):
         return Stream(_from_object(callee.function))
-    defaults = {role: _default(callee, role) for role in sorted(_SEEDING & callee.roles)}
-    # A default such as `state=[1]` or `x0=0.3` is not the kind of thing that a seed could replace.
-    kept = {r: v for r, v in defaults.items() if isinstance(v, list | dict | tuple | float | str)}
-    if "seed" in defaults and defaults.get("state", _REQUIRED) is not _REQUIRED:
-        kept["state"] = defaults["state"]
-    starts = [role for role in defaults if role not in kept]
+    starts = given_roles(callee)
+    kept = {role: _default(callee, role) for role in SEEDING & callee.roles - {*starts}}
     seeded = "seed" in starts
     if "n" in callee.roles:
         batch = callee.caller("n", **dict.fromkeys(starts, seed), **kept, **fixed)
@@ -69,13 +69,24 @@ def open_stream(callee: Callee, seed: int, **fixed: int) -> Stream:
     if _is_sequence(_main_part(first)):
         pieces = chain([first], (start(nth_seed(seed, index)) for index in count_from()))
         note = "The subject returns a fixed number of values, so calls with new seeds were joined."
-        take = _from_items(_until_repeated(pieces, callee.memory))
-        return Stream(take, seeded=seeded, note=note if starts else "")
-    if any(defaults[role] is not None for role in starts):
-        return _one_for_one(start, seed, first, of_state=not seeded)
+        size = len(as_values(_main_part(first)))
+        return Stream(
+            _from_items(pieces), seeded=seeded, call_size=size, note=note if starts else ""
+        )
+    if any(_default(callee, role) is not None for role in starts):
+        return _of_one_number(start, seed, first, of_state=not seeded)
     # An optional seed restarts the subject's own state, so it is given only once.
     again = callee.caller(**dict.fromkeys(starts), **kept, **fixed)
-    return Stream(_from_items(chain([first], starmap(again, repeat(())))))
+    return Stream(_from_items(chain([first], starmap(again, repeat(())))), seed_once=True)
+
+
+def given_roles(callee: Callee) -> list[str]:
+    """Which of ``seed`` and ``state`` are given a seed. The others keep their defaults."""
+    defaults = {role: _default(callee, role) for role in sorted(SEEDING & callee.roles)}
+    if "seed" in defaults and defaults.get("state", _REQUIRED) is not _REQUIRED:
+        del defaults["state"]
+    # A default such as `state=[1]` or `x0=0.3` is not the kind of thing that a seed could replace.
+    return [r for r, v in defaults.items() if not isinstance(v, list | dict | tuple | float | str)]
 
 
 def _default(callee: Callee, role: str) -> Any:
@@ -84,30 +95,19 @@ def _default(callee: Callee, role: str) -> Any:
     return _REQUIRED if parameter is None else parameter.default
 
 
-def _until_repeated(pieces: Iterator[Any], memory: dict[str, Any]) -> Iterator[Any]:
-    """A subject that returns the same values on every call has only those to give."""
-    first = as_values(_main_part(next(pieces)))
-    yield first
-    second = as_values(_main_part(next(pieces)))
-    memory["restarts"] = np.array_equal(first, second)
-    if not memory["restarts"]:
-        yield second
-        yield from pieces
-
-
-def _one_for_one(step: Callable[[Any], Any], seed: int, first: Any, *, of_state: bool) -> Stream:
+def _of_one_number(step: Callable[[Any], Any], seed: int, first: Any, *, of_state: bool) -> Stream:
     """A function of one number: a step from state to state, or a hash of a counter."""
     if isinstance(first, tuple) and len(first) == 2:
         at = 0 if isinstance(first[0], Integral) and not isinstance(first[1], Integral) else 1
         note = f"Element {at} of each result was passed back as the state."
-        return Stream(_from_items(_walk(step, first, at)), note=note)
+        return Stream(_from_items(_iterated(step, first, at)), note=note)
     whole = isinstance(first, Real) and first % 1 == 0 and (isinstance(first, Integral) or first)
     if whole or of_state:
         # A map of the unit interval, such as 4 x (1 - x), needs a fraction to start from.
         if not whole or (first <= 0 and _maps_fractions(step, seed / 2**31)):
             first = step(seed / 2**31)
         note = "Each result was passed back as the next state."
-        return Stream(_from_items(_walk(step, first, None)), note=note)
+        return Stream(_from_items(_iterated(step, first, None)), note=note)
     note = "The subject gives one value for each seed, so it was called with consecutive seeds."
     return Stream(_from_items(chain([first], map(step, count_from(seed + 1)))), note=note)
 
@@ -119,7 +119,7 @@ def _maps_fractions(step: Callable[[Any], Any], x: float) -> bool:
         return False
 
 
-def _walk(step: Callable[[Any], Any], result: Any, state_at: int | None) -> Iterator[Any]:
+def _iterated(step: Callable[[Any], Any], result: Any, state_at: int | None) -> Iterator[Any]:
     while True:
         yield result if state_at is None else result[1 - state_at]
         result = step(result if state_at is None else result[state_at])

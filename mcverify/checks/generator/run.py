@@ -75,11 +75,6 @@ def run(
     printed = isinstance(subject, Data) and subject.printed
     experiment = GeneratorExperiment(battery, printed=printed)
     run_experiment(source, experiment, schedule, options, findings)
-    if getattr(source, "restarts", False) and not findings.failed:
-        findings.warnings.append(
-            "Every call returns the same values: the seed is fixed inside the subject. "
-            "That one stream was tested."
-        )
     if source.subject and source.exhausted and not (source.out_of_time or findings.failed):
         findings.notes.append(
             f"There are only {findings.draws:,} values, which limits what a pass rules out."

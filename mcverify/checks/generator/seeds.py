@@ -1,33 +1,93 @@
 """The calls of a generator with other seeds than that of its long stream."""
 
-from typing import NamedTuple
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
+from ...engine.seeding import Agreement, Output, Seeding, probe
+from ...engine.timing import trial_calls
+from ...errors import SubjectError, TooSlowError
 from ...subjects.base import Code
 from . import drivers
-from .forms import Values
 
 # Each seed may cost the start of a program, so there are few.
-_NEIGHBOURS, _LENGTH = 16, 512
-
-
-class Neighbours(NamedTuple):
-    """`rows` holds the first values from the seeds `first`, `first` + 1, ..."""
-
-    first: int
-    rows: Values
+_NEIGHBOURS, _NEIGHBOUR_LENGTH = 16, 512
+# Even half as many single bits cannot agree by luck.
+_PROBE_LENGTH = 256
+# The numbers of seeds that confirm an ignored one. The larger is for values of a bit or two.
+_CONFIRMING = (8, 64)
 
 
 class Seeds:
-    """`wanted` says that a seed chooses the stream, and that there is time to try others."""
+    """What other seeds have shown. `seeded` says that a seed chooses the stream."""
 
     def __init__(self, subject: Code) -> None:
-        self._subject = subject
-        self.wanted = False
-        self.neighbours: Neighbours | None = None
+        self._subject, self.seeded = subject, False
+        self.seeding: Seeding | None = None
+        self.neighbours: drivers.Neighbours | None = None
 
-    def draw_neighbours(self) -> None:
+    def are_fixed(self) -> bool:
+        """Whether all calls give the same values, so that they cannot be joined."""
+        self.seeding = self.seeding or _probe(self._subject, self._starts, math.inf)
+        return self.seeding.fixed
+
+    def examine(self, *, failed: bool) -> None:
+        """Probe the subject, and draw from consecutive seeds unless it has `failed` already."""
         subject = self._subject
         affordable = subject.seconds * (_NEIGHBOURS + 1) <= subject.seconds_left
-        if self.wanted and affordable and not self.neighbours and "rng" not in subject.roles:
-            reply = subject.run(drivers.neighbours, seeds=_NEIGHBOURS, count=_LENGTH)
-            self.neighbours = Neighbours(reply["first"], reply["rows"])
+        if self.seeding is None and subject.roles & {"n", "seed", "rng"}:
+            self.seeding = try_probe(subject, self._starts, failed=failed)
+        # A subject that also takes `rng` is not bound to draw from its seed.
+        wanted = self.seeded and "rng" not in subject.roles and self.seeding and not failed
+        if wanted and affordable and self.neighbours is None:
+            self.neighbours = subject.run(
+                drivers.neighbours, seeds=_NEIGHBOURS, count=_NEIGHBOUR_LENGTH
+            )
+
+    def _starts(self, seeds: int, count: int) -> drivers.Starts:
+        return self._subject.run(drivers.starts, seeds=seeds, count=count)
+
+
+Draw = Callable[[int, int], drivers.Starts]
+
+
+def try_probe(
+    subject: Code, draw: Draw, *, failed: bool, states: float = math.inf
+) -> Seeding | None:
+    """How the subject treats its seed, or None if time runs out.
+
+    ``draw(seeds, count)`` starts it from so many seeds, each picked at random among `states`. If it
+    has `failed` already, an error in these calls does not hide that.
+    """
+    try:
+        return _probe(subject, draw, states)
+    except (SubjectError, TooSlowError) as error:
+        if failed or isinstance(error, TooSlowError):
+            return None
+        raise
+
+
+def _probe(subject: Code, draw: Draw, states: float) -> Seeding:
+    replies = []
+
+    def trial(seeds: int, count: int) -> Output:
+        with trial_calls(subject, subject.last_run * seeds):
+            replies.append(draw(seeds, count))
+        rows = replies[-1]["rows"]
+        surprisal = Output.of_independent(rows[0]).surprisal
+        if seeds > 1:
+            surprisal = seeds * min(surprisal / max(rows.shape[1], 1), math.log(states))
+        return Output(rows, surprisal)
+
+    with subject.aside("seeding"):
+        found = probe(subject, [partial(trial, 1, _PROBE_LENGTH)])
+        takes, seed_once = replies[0]["takes"], replies[0]["seed_once"]
+        if found.fixed and takes in ("seed", "state"):
+            # Two seeds may share a stream by luck, as under ``seed % 1000``. So try many, and count
+            # each stream as no less likely than one of its values.
+            found = probe(subject, [partial(trial, seeds, _PROBE_LENGTH) for seeds in _CONFIRMING])
+        elif found.replay == Agreement.NONE and seed_once:
+            # The later calls were given no seed, so only the first value is bound to repeat.
+            found = probe(subject, [partial(trial, seeds, 1) for seeds in _CONFIRMING])
+    return replace(found, takes=takes)

@@ -16,7 +16,7 @@ from . import drivers
 from .battery import SEARCHED
 from .block import as_stream
 from .drivers import BLOCK
-from .forms import Values, as_values, join
+from .forms import SEEDING, Values, as_values, join
 from .seeds import Seeds
 
 DEFAULT_DRAWS = {"basic": 2**20, "standard": 2**22}
@@ -94,20 +94,24 @@ class _Calls(Pieces):
     def __init__(self, subject: Code, notes: list[str]) -> None:
         super().__init__()
         self.subject, self.seeds, self._notes = subject, Seeds(subject), notes
+        # The calls of a subject that takes a count, and no seed or state, are joined.
+        continues = "n" in subject.roles and not subject.roles & SEEDING
+        self._fixed = continues and self.seeds.are_fixed()
 
     def _next(self, size: int) -> Piece:
-        subject = self.subject
-        reply = subject.run(
-            drivers.draw, done=self._asked, count=size, seconds=subject.seconds_left
+        seconds = self.subject.seconds_left
+        reply = self.subject.run(
+            drivers.draw, done=self._asked, count=size, seconds=seconds, fixed=self._fixed
         )
-        if not self._asked and not len(reply["values"]):
+        values = reply["values"]
+        if not self._asked and not len(values):
             raise SubjectError("The subject returned no values.")
-        self.out_of_time = reply.get("slow", False)
-        self.seeds.wanted = reply["seeded"] and not self.out_of_time
-        self.restarts = reply["restarts"]
+        self.out_of_time, self.seeds.seeded = reply["slow"], reply["seeded"]
         if reply["note"]:
             self._notes.append(reply["note"])
-        return Piece(reply["values"], reply.get("from_start", False), reply.get("separate", False))
+        if reply["call_size"] and self.seeds.are_fixed():  # Its first call is all that it has.
+            values = values[: max(0, reply["call_size"] - self._asked)]
+        return Piece(values, reply["from_start"], reply["new_seed"])
 
 
 class _Saved(Pieces):

@@ -1,6 +1,6 @@
 """Linear congruential generators: exact analysis of (a, c, m), and of code that claims them."""
 
-from ...engine.kind import CheckSpec, Kind, Setting, declare
+from ...engine.kind import REPRODUCIBILITY, CheckSpec, Kind, Setting, declare
 from ...subjects.contract import Contract
 from ..generator import ROLES
 
@@ -15,7 +15,7 @@ CHECKS = declare(
 KIND = Kind(
     __name__,
     "Analyse x' = (a x + c) mod m exactly, and check code that claims to follow it.",
-    checks=CHECKS,
+    checks=(*CHECKS, REPRODUCIBILITY),
     settings=(
         Setting("a", "integer", "The multiplier.", required=True),
         Setting("c", "integer", "The increment. Default: 0."),

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...engine.experiment import Source
 from ...engine.schedule import Schedule
 from ...options import Options
 from ...stats.congruence import Lcg
 from ...subjects.base import Code, Data
-from ..generator.forms import as_values
+from ..generator.drivers import Starts
+from ..generator.forms import SEEDING, as_values
+from ..generator.seeds import try_probe
 from . import drivers
 from .matching import Match, best_match
 
@@ -40,7 +42,7 @@ class Runs(Source[Trajectory]):
         return Schedule.single(min(options.budget(DEFAULT_STEPS), MAX_STEPS), 0, "value")
 
     def draw(self, count: int) -> Iterator[Trajectory]:
-        guess = True
+        guess, departed = True, False
         for seed, steps in self._plan(count):
             values = self._values(self._start if seed is None else seed, steps)
             self._drawn += len(values)
@@ -48,16 +50,29 @@ class Runs(Source[Trajectory]):
             match = best_match(self._lcg, values, seed, guess=guess) if enough else None
             yield Trajectory(seed, values, match)
             if match is None or match.length < len(values):
+                departed = True
                 break
             # Code that took one seed as its state must take the others so too.
             guess = match.first_step is None
+        if self.subject is not None and self.subject.roles & {*SEEDING, "rng"}:
+            self._probe(self.subject, failed=departed)
 
     def used(self, planned: int) -> int:
         return self._drawn
 
+    def _probe(self, subject: Code, *, failed: bool) -> None:
+        def draw(seeds: int, count: int) -> Starts:
+            given = {"start": self._start, **vars(self._lcg)}
+            return subject.run(drivers.starts, seeds=seeds, count=count, **given)
+
+        found = try_probe(subject, draw, failed=failed, states=self._lcg.cycle(self._start)[1])
+        # The state of an LCG is its seed, so code that always starts from one state ignores that.
+        ignores_state = found and found.fixed and found.takes == "state"
+        self.seeding = replace(found, takes="seed") if found and ignores_state else found
+
     def _plan(self, steps: int) -> list[tuple[int | None, int]]:
         """The seed and the length of each run."""
-        if self.subject is None or not self.subject.roles & {"seed", "state"}:
+        if self.subject is None or not self.subject.roles & SEEDING:
             return [] if self._given is None else [(None, steps)]
         others = [x for x in _edge_states(self._lcg) if x != self._start]
         others = others if steps >= 8 * _EXTRA_STEPS else []

@@ -116,7 +116,7 @@ def test_seeding_anew_on_every_call_is_named():
     [
         (lambda seed, n: default_rng(seed // 2).random(n), "give the same stream"),
         (lambda seed, n: (default_rng(1).random(n) + seed * 0.618) % 1, "move together"),
-        (lambda seed, n: np.random.random(n), "Two runs"),
+        (lambda seed, n: np.random.random(n), "same seed gave different"),
     ],
 )
 def test_faults_of_seeding_fail(subject, said):

@@ -1,6 +1,8 @@
 """Verdicts on parameters, and on code that claims to follow them."""
 
 import json
+import os
+import random
 from itertools import islice
 
 import numpy as np
@@ -102,6 +104,62 @@ RIGHT = {
 def test_a_right_implementation_passes(name):
     subject, parameters = RIGHT[name]
     assert check_lcg(subject, **parameters, draws=1000)
+
+
+def verdicts(result):
+    return {check.name: check.verdict for check in result.checks}
+
+
+@pytest.mark.parametrize(
+    "instead",
+    [
+        lambda: 1 + int.from_bytes(os.urandom(3)),
+        lambda: np.random.randint(1, 2**30),
+        lambda: random.randrange(1, 2**30),
+        lambda: 42,
+        lambda: 1,
+    ],
+    ids=["entropy", "np.random", "random", "a fixed seed", "fixed at the start"],
+)
+def test_an_ignored_seed_fails_reproducibility(instead):
+    result = check_lcg(lambda seed, n: first(n, MINSTD, instead()), **MINSTD, draws=1000)
+    assert verdicts(result)["reproducibility"] == "fail", result
+
+
+def test_an_ignored_starting_state_fails_too():
+    result = check_lcg(lambda x0, n: first(n, MINSTD, 42), **MINSTD, draws=1000)
+    assert verdicts(result)["reproducibility"] == "fail", result
+
+
+@pytest.mark.parametrize(
+    ("parameters", "start"),
+    [((1, 1, 2), 1), ((5, 3, 16), 1), ((6, 1, 2**20), 1), ((16807, 0, 2**31 - 1), 0)],
+    ids=["two states", "sixteen states", "all seeds merge", "a fixed point"],
+)
+def test_seeds_that_agree_by_luck_do_not_fail(parameters, start):
+    for seed in range(10):
+        result = check_lcg(
+            lambda a, c, m, seed: stream(a, m, seed, c),
+            *parameters,
+            start=start,
+            rng=seed,
+            draws=100,
+        )
+        assert result, result
+        assert verdicts(result)["reproducibility"] == "pass"
+
+
+def test_code_may_refuse_states_that_its_start_never_leads_to():
+    def odd_only(seed, n):
+        assert seed % 2
+        return first(n, {"a": 69069, "m": 2**32}, seed)
+
+    assert check_lcg(odd_only, a=69069, m=2**32, draws=1000)
+
+
+def test_a_wrong_step_is_named_under_a_small_modulus():
+    result = check_lcg(lambda x: (3 * x + 5) % 16, a=5, c=3, m=16, start=2, draws=100)
+    assert "swapped" in result.diagnosis
 
 
 def test_right_code_for_poor_parameters_passes_with_a_warning():

@@ -18,6 +18,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .... import words
+from ....engine import reproducibility
 from ....engine.look import Look
 from ....engine.outcome import Outcome
 from ....stats.counts import at_least
@@ -25,13 +26,14 @@ from ....stats.multinomial import goodness_of_fit
 from ..battery import Battery
 from ..block import WARM_UP, Words, as_stream, make_block, out_of_range
 from ..forms import Values
-from ..outcome import NOTHING, StreamOutcome
+from ..outcome import NOTHING, Harm, StreamOutcome
 from .cycle import LIKELIEST, WINDOW
 
 # With shorter streams, no run of WINDOW values could be sought at a shift.
 _MIN_LENGTH = 2 * WINDOW
 # A second difference counts as 0 within this distance, which it is by chance once in 64 times.
 _NEAR = 2**-7
+_NO_REPLAY = "The seed does not replay the stream. Is it used, and is all of the state set from it?"
 _HASH = "Hash the seed before it becomes the state, as NumPy's SeedSequence does."
 
 
@@ -39,30 +41,22 @@ def test(battery: Battery, look: Look) -> Outcome | None:
     seeds = battery.seeds
     if seeds is None:
         return None
-    if not look.failed:  # A stream that has failed needs no more calls.
-        seeds.draw_neighbours()
-    if seeds.neighbours is None:
-        return None
-    return battery.combine("seeding", look, battery.once(_of_neighbours, battery))
+    seeds.examine(failed=look.failed)
+    if seeds.seeding and (message := reproducibility.failure(seeds.seeding)):
+        cause = "The seed is ignored." if seeds.seeding.fixed else _NO_REPLAY
+        return StreamOutcome(0.0, message, cause, basis="exact", harm="basic")
+    tests = battery.once(_of_neighbours, battery) if seeds.neighbours else []
+    return battery.combine("seeding", look, tests)
 
 
 def _of_neighbours(battery: Battery) -> Iterator[StreamOutcome]:
     assert battery.seeds is not None
     assert battery.seeds.neighbours is not None
-    first, streams = battery.seeds.neighbours
-    streams, again = streams[:-1], streams[-1]
+    first, streams = battery.seeds.neighbours["first"], battery.seeds.neighbours["rows"]
     rng, modulus = battery.options.generator("seeding"), battery.modulus
-    if streams.shape[1] < _MIN_LENGTH or out_of_range(
-        values := as_stream(streams.ravel()), modulus
-    ):
+    if streams.shape[1] < _MIN_LENGTH:
         return
-    if not np.array_equal(streams[0], again):
-        at = int(np.argmax(streams[0] != again))
-        message = f"Two runs from the seed {first} differ, first at value {at + 1}."
-        cause = (
-            "The seed does not replay the stream. Is it used, and is all of the state set from it?"
-        )
-        yield StreamOutcome(0.0, message, cause, basis="exact", harm="basic")
+    if out_of_range(values := as_stream(streams.ravel()), modulus):
         return
     yield (overlap := _overlap(streams, first))
     if overlap.pvalue < 1:
@@ -86,10 +80,10 @@ def _overlap(rows: Values, first: int) -> StreamOutcome:
             shift = abs(place // width - start)
             message = f"The seeds {first + i} and {first + i + gap} give the same stream"
             message += f", shifted by {words.counted(shift, 'value')}." if shift else "."
-            ignored = len(set(streams)) == 1
-            cause = "The seed is ignored." if ignored else f"Different seeds share values. {_HASH}"
+            cause = f"Different seeds share values. {_HASH}"
+            harm: Harm = "basic" if len(set(streams)) == 1 else "standard"
             pvalue = len(rows) * rows.size * LIKELIEST**WINDOW
-            return StreamOutcome(pvalue, message, cause, harm="basic" if ignored else "standard")
+            return StreamOutcome(pvalue, message, cause, harm=harm)
     return NOTHING
 
 

@@ -40,11 +40,6 @@ def test(evidence: Evidence, look: Look) -> Outcome | None:
             return Outcome.decided(False, _departed(where, run.seed, match.length))
         if len(set(values)) == 1 and match.first_step is None and evidence.period > 1:
             return Outcome.decided(False, f"Every value is {values[0]!r}: the state is stuck.")
-    firsts = [run.match.first for run in evidence.runs if run.match]
-    if len(firsts) > 1 and len(set(firsts)) == 1 and match and match.first_step is None:
-        return Outcome.decided(
-            False, "The subject ignores its seed: it always starts from one state."
-        )
     return Outcome.decided(True, f"All {followed(evidence)}.")
 
 

@@ -1,0 +1,116 @@
+"""A seed that is ignored fails `seeding` in every form of generator, and correct code does not."""
+
+import os
+import random
+
+import numpy as np
+import pytest
+from numpy.random import default_rng
+
+from mcverify import check_generator
+
+FEW = 1500
+
+
+def in_one_call(source):
+    return lambda seed, n: source(seed).random(n)
+
+
+def as_a_stream(source):
+    return lambda seed: source(seed).random
+
+
+def in_fixed_counts(source):
+    return lambda seed: source(seed).random(600)
+
+
+def with_an_optional_seed(source):
+    state = []
+
+    def uniform(seed=None):
+        if seed is not None:
+            state[:] = [source(seed)]
+        return state[0].random()
+
+    return uniform
+
+
+FORMS = [in_one_call, as_a_stream, in_fixed_counts, with_an_optional_seed]
+IGNORING = {
+    "entropy": (lambda seed: default_rng(list(os.urandom(8))), "does not replay"),
+    "np.random": (lambda seed: np.random, "does not replay"),
+    "random": (lambda seed: default_rng(random.getrandbits(64)), "does not replay"),
+    "a fixed seed": (lambda seed: default_rng(42), "seed is ignored"),
+}
+
+
+def failures(result):
+    return [check.name for check in result.checks if check.verdict == "fail"]
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("instead", IGNORING)
+def test_an_ignored_seed_fails(form, instead):
+    source, cause = IGNORING[instead]
+    result = check_generator(form(source), rng=1, draws=FEW, level="basic")
+    assert failures(result) == ["seeding"], result
+    assert cause in result.diagnosis
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_seed_that_is_used_passes(form):
+    assert check_generator(form(default_rng), rng=1, draws=FEW, strict=True)
+
+
+def test_an_ignored_seed_is_reported_beside_other_faults():
+    result = check_generator(lambda seed, n: default_rng(42).random(n) / 2, rng=1)
+    assert {"seeding", "mean"} <= {*failures(result)}
+
+
+def test_a_constant_is_not_blamed_on_its_seed():
+    result = check_generator(lambda seed, n: np.zeros(n), rng=1)
+    assert "cycle" in failures(result)
+    assert "seeding" not in failures(result)
+
+
+def test_seeds_that_share_a_stream_by_luck_are_not_taken_for_a_fixed_one():
+    # Two random seeds agree in every other run. Consecutive ones show what is really wrong.
+    for seed in range(8):
+        result = check_generator(lambda seed, n: default_rng(seed % 2).random(n), rng=seed)
+        assert "Different seeds share values" in result.diagnosis, result
+
+
+@pytest.mark.parametrize(
+    "subject",
+    [
+        lambda seed=None: default_rng(seed).random(),
+        lambda n, x0: default_rng(x0).random(n),
+        lambda n, seed, rng: rng.random(n),
+        lambda n, seed: default_rng(seed).integers(2**64, size=n, dtype="u8"),
+    ],
+    ids=["later calls without a seed", "a state that restarts each call", "rng", "integers"],
+)
+def test_correct_code_neither_fails_nor_warns(subject):
+    assert check_generator(subject, rng=1, draws=5000, strict=True)
+
+
+def test_a_seed_that_was_never_given_is_not_ignored():
+    result = check_generator(lambda n, seed=(1, 2): default_rng(seed).random(n), rng=1, draws=5000)
+    assert result, result
+    assert "seed is fixed" in result.warnings[0]
+
+
+def test_state_that_is_kept_between_calls_is_only_a_note():
+    own = default_rng(1)
+    result = check_generator(lambda n: own.random(n), rng=1, draws=5000, strict=True)
+    assert result, result
+    assert "generator of its own" in result.notes[-1]
+
+
+def test_differences_of_rounding_are_only_a_note():
+    def threaded(seed, n):
+        return default_rng(seed).random(n) * (1 - random.getrandbits(8) * 2.0**-53)
+
+    result = check_generator(threaded, rng=1, draws=FEW)
+    assert result, result
+    assert "up to rounding" in result.notes[-1]
