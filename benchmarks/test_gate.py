@@ -62,7 +62,7 @@ def test_finding_the_wald_fault(benchmark, figure):
 @pytest.mark.parametrize(("cases", "draws"), [(32, 2**20), (320, 2**15)])
 def test_a_search_that_finds_nothing(benchmark, figure, in_fresh_process, cases, draws):
     setup = (
-        "import mcverify.checks.family.run, mcverify as mcv, scipy.stats\n"
+        "import mcverify.search.run, mcverify as mcv, scipy.stats\n"
         "from hypothesis import strategies as st"
     )
     code = (

@@ -11,7 +11,6 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from .checks.chain.run import check_chain as check_chain
     from .checks.estimator.run import check_estimator as check_estimator
-    from .checks.family.run import check_family as check_family
     from .checks.generator.run import check_generator as check_generator
     from .checks.integrator.run import check_integrator as check_integrator
     from .checks.kernel.run import check_kernel as check_kernel
@@ -23,6 +22,7 @@ if TYPE_CHECKING:
     from .result import Check as Check
     from .result import Result as Result
     from .result import Verdict as Verdict
+    from .search.run import check_family as check_family
     from .targets.density import Density as Density
     from .targets.models import Independent as Independent
     from .targets.models import Permutations as Permutations
@@ -45,7 +45,7 @@ _HOMES = {
     "Verdict": "result",
     "check_chain": "checks.chain.run",
     "check_estimator": "checks.estimator.run",
-    "check_family": "checks.family.run",
+    "check_family": "search.run",
     "check_generator": "checks.generator.run",
     "check_integrator": "checks.integrator.run",
     "check_kernel": "checks.kernel.run",

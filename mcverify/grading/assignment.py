@@ -11,10 +11,10 @@ from typing import Any
 
 from ..catalog import get_problem
 from ..checks import get_kind
-from ..checks.family.ranges import Range
 from ..errors import InputError
 from ..files import read_bytes, read_text
 from ..options import DEFAULT_ALPHA, Options, derive_seed, make_options
+from ..search.ranges import Range
 from ..subjects.scripts.reading import SUFFIXES, read_script
 from ..subjects.source import Source
 from ..suite.reader import MAX_BYTES, read_suite

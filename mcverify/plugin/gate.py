@@ -21,6 +21,7 @@ FORMATS = {
     "markdown": "a Markdown report with images",
     "summary": "a Markdown summary for a CI page, appending,",
 }
+_CHECKS = ("mcverify.checks.", "mcverify.search.")
 Wrapper = Generator[None, Any, None]
 
 
@@ -170,7 +171,7 @@ class Gate:
 def _end_at_the_call(entry: TracebackType) -> None:
     """Drop a check's own frames. The mistake is in its arguments, and they would bury that line."""
     while entry.tb_next is not None:
-        if entry.tb_next.tb_frame.f_globals.get("__name__", "").startswith("mcverify.checks."):
+        if entry.tb_next.tb_frame.f_globals.get("__name__", "").startswith(_CHECKS):
             entry.tb_next = None
         else:
             entry = entry.tb_next

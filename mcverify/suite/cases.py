@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..checks.family.points import Space, combinations
-from ..checks.family.ranges import Range
-from ..checks.family.search import Case, search, try_each
 from ..options import Options
 from ..result import Result
+from ..search.points import Space, combinations
+from ..search.ranges import Range
+from ..search.search import Case, search, try_each
 from .params import points_to_search
 
 

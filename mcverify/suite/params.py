@@ -5,9 +5,9 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
-from ..checks.family.points import MAX_CASES, enough, read_cases
-from ..checks.family.ranges import Range
 from ..errors import InputError, nearest
+from ..search.points import MAX_CASES, enough, read_cases
+from ..search.ranges import Range
 
 # Each point starts a child process, so a range gets more than this only when asked.
 _MOST_BY_DEFAULT = 16

@@ -1,16 +1,19 @@
 """The engine, with stand-ins for the checks: each says what happens at a point."""
 
 import math
+import subprocess
+import sys
 from random import Random
 
 import pytest
-from hypothesis import assume
+from hypothesis import Phase, Verbosity, assume, given, settings
 from hypothesis import strategies as st
 
 from mcverify import Check, InputError, Result, Verdict
-from mcverify.checks.family.search import search, try_each
-from mcverify.checks.family.strategies import FAR, space_of
 from mcverify.options import Options
+from mcverify.search.ranges import Range
+from mcverify.search.search import search, try_each
+from mcverify.search.strategies import FAR, space_of
 
 WIDE = st.floats(1e-3, 1e6)
 
@@ -86,6 +89,40 @@ def test_any_strategy_gives_many_values_and_only_its_own(strategy, allowed):
     assert len(set(map(repr, values))) >= 10
 
 
+@pytest.mark.slow
+def test_no_file_is_written_and_the_global_generators_are_left_alone(tmp_path):
+    code = (
+        "import random, numpy as np, mcverify as mcv; from hypothesis import strategies as st\n"
+        "state = lambda: (random.getstate(), np.random.get_state()[1].tolist())\n"
+        "before, scales = state(), {'s': st.floats(1, 9).filter(lambda s: s != 9)}\n"
+        "f = lambda rng, size, s: rng.exponential(s, size)\n"
+        "assert mcv.check_family(f, 'expon(scale=s)', scales, rng=1, draws=2048, cases=3)\n"
+        "assert state() == before"
+    )
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.slow
+def test_the_settings_and_examples_of_an_enclosing_test_play_no_part():
+    first, examples = tried(3, a=WIDE), []
+
+    @settings(max_examples=3, phases=[Phase.generate], verbosity=Verbosity.verbose)
+    @given(st.data())
+    def inside(data):
+        assert tried(3, a=WIDE) == first
+        examples.append(data.draw(st.integers()))
+
+    inside()
+    assert len(set(examples)) == 3
+
+
+def test_an_exception_in_a_strategy_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        tried(a=st.floats(0, 1).map(lambda x: 1 / x))
+
+
 def test_a_small_space_is_tried_once_through():
     points = tried(a=st.sampled_from("xyz"), b=st.booleans())
     assert len({repr(p) for p in points}) == 6
@@ -138,11 +175,14 @@ def test_the_worst_case_of_shares_stays_within_alpha_on_fresh_seeds():
 
 @pytest.mark.slow
 def test_exact_tests_fail_no_more_often_than_alpha():
-    def exact(options, a):
+    def exact(params, options):
         p = Random(options.seed).random()
         return outcome(options, "fail" if p <= options.alpha else "pass", pvalue=p)
 
-    verdicts = [explore(exact, 8, seed, 0.3, a=WIDE)[0].verdict for seed in range(300)]
+    def space(choose):
+        return {"a": choose("a", Range(1e-3, 1e6))}
+
+    verdicts = [search(exact, [space], 8, Options(seed, 0.3)).verdict for seed in range(300)]
     # A sixth of the screens' half and half the second look's quarter are used: 19 are expected.
     assert 5 < verdicts.count("fail") < 0.3 * 300
 

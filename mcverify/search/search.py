@@ -14,11 +14,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ... import progress
-from ...errors import InputError
-from ...options import Options, derive_seed
-from ...result import Result, Verdict
-from ...words import clip
+from .. import progress
+from ..errors import InputError
+from ..options import Options, derive_seed
+from ..result import Result, Verdict
+from ..words import clip
 from .outcome import Trial, conclude_list, conclude_search, report_fault
 from .points import Point, Space, lay_out, show
 from .shrink import shrink

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
-from ...errors import InputError
-from ...options import Options
-from ...result import Check, Result, Verdict, worst
-from ...words import counted
+from ..errors import InputError
+from ..options import Options
+from ..result import Check, Result, Verdict, worst
+from ..words import counted
 from .points import literal, show
 
 _SHOWN = 3

@@ -12,16 +12,16 @@ from typing import Any
 import numpy as np
 from hypothesis.strategies import SearchStrategy
 
-from ...engine.execute import conclude, execute, in_session
-from ...errors import InputError, nearest
-from ...options import Options
-from ...result import Check, Result, Verdict
-from ...subjects.base import Code
-from ...subjects.local import wrap
-from ...targets.text import parse_target
-from ...words import clip
-from ..findings import Findings
-from ..sampler import KIND
+from ..checks.sampler import KIND
+from ..engine.execute import conclude, execute, in_session
+from ..engine.findings import Findings
+from ..errors import InputError, nearest
+from ..options import Options
+from ..result import Check, Result, Verdict
+from ..subjects.base import Code
+from ..subjects.local import wrap
+from ..targets.text import parse_target
+from ..words import clip
 from .outcome import NoUsablePointError
 from .points import MAX_CASES, Space, combinations, enough, lay_out, read_cases, survey
 from .search import search, try_each

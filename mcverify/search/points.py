@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any
 
-from ...errors import InputError
-from ...options import derive_seed
-from ...words import clip
+from ..errors import InputError
+from ..options import derive_seed
+from ..words import clip
 from .ranges import Range
 
 MAX_CASES = 1000
