@@ -204,11 +204,18 @@ TOKENS = st.text("0123456789.eD+-", min_size=1, max_size=6) | st.floats(-1e300, 
 
 
 @pytest.mark.parametrize("separator", [None, ";"])
-@pytest.mark.parametrize("text", [";2\n3;4\n", "1;2\n;4\n", "1;\n3;4\n", "1;2\n3;4;5\n6\n"])
+@pytest.mark.parametrize(
+    "text", [";2\n3;4\n", "1;2\n;4\n", "1;\n3;4\n", "1;2\n3;4;5\n6\n", "1;2\n\n3;4\n", "\n"]
+)
 def test_the_quick_way_declines_rows_that_are_not_whole(separator, text):
     reader = PlainReader(Layout(separator, ".", (float, float)))
-    reader.WORTH_IMPORTING = 0
     assert reader.read(text.replace(";", separator or " ").encode()) is None
+
+
+@pytest.mark.parametrize("text", ["1;2;\n3;4;\n", '"1"; 2\n+3 ;4D0\n', "1;2;; \n3;4;; \n"])
+def test_the_quick_way_takes_padding_quotes_and_separators_at_the_end(text):
+    reader = PlainReader(Layout(";", ".", (float, float)))
+    assert reader.read(text.encode()).tolist() == [[1, 2], [3, 4]]
 
 
 @pytest.mark.slow
@@ -216,7 +223,6 @@ def test_the_quick_way_declines_rows_that_are_not_whole(separator, text):
 @pytest.mark.parametrize("separator", [None, ";"])
 def test_the_quick_way_never_differs_from_the_careful_one(separator, table):
     reader = PlainReader(Layout(separator, ".", (float,) * len(table[0])))
-    reader.WORTH_IMPORTING = 0
     values = reader.read("".join((separator or " ").join(r) + "\n" for r in table).encode())
     try:
         expected = [[float(cell.replace("D", "e")) for cell in row] for row in table]
