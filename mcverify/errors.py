@@ -1,11 +1,21 @@
 """What can go wrong, kept apart by whose doing it is."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Self
 
 
 class InputError(ValueError):
     """The arguments or files given to mcverify cannot be used. The message says why."""
+
+
+class AmbiguousCallError(InputError):
+    """It is not clear how to call a subject. `problem` is the message without its advice."""
+
+    def __init__(self, problem: str, advice: str = "") -> None:
+        super().__init__(f"{problem} {advice}".strip())
+        self.problem = problem
 
 
 class SubjectError(Exception):
@@ -17,6 +27,12 @@ class SubjectError(Exception):
     def __init__(self, message: str, traceback: str = "", raised: str = "") -> None:
         super().__init__(message)
         self.traceback, self.raised = traceback, raised
+
+    @classmethod
+    def of_process(cls, message: str, stderr: str) -> Self:
+        """For a process that ended badly. If it ran Python, its last traceback names the type."""
+        raised = re.findall(r"^(\w+Error)\b", stderr, re.MULTILINE)
+        return cls(message, stderr, raised[-1] if raised else "")
 
 
 class SubjectTimeoutError(SubjectError):
@@ -31,12 +47,15 @@ class TooSlowError(NoEvidenceError):
     """The evidence is lacking because the subject's time ran out."""
 
 
-def nearest(word: str, choices: Iterable[str]) -> str:
-    """A sentence that suggests what a mistyped word was meant to be."""
-    known = sorted(choices)
-    by_lower = {choice.lower(): choice for choice in known}
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A sentence that names the choice that a mistyped word is close to, if there is one."""
+    by_lower = {choice.lower(): choice for choice in sorted(choices)}
     close = get_close_matches(word.lower(), by_lower, n=1)
-    if close:
-        return f"Did you mean {by_lower[close[0]]!r}?"
+    return f"Did you mean {by_lower[close[0]]!r}?" if close else ""
+
+
+def nearest(word: str, choices: Iterable[str]) -> str:
+    """`suggestion`, or else a sentence that lists the choices."""
+    known = sorted(choices)
     shown = ", ".join(known[:30]) + (", ..." if len(known) > 30 else "")
-    return f"Choose from: {shown}." if known else ""
+    return suggestion(word, known) or (f"Choose from: {shown}." if known else "")

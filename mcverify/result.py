@@ -23,7 +23,9 @@ class Flag(StrEnum):
     CUT_SHORT = "cut-short"  # The timeout ended the run early, and it was judged on fewer draws.
     TOO_SLOW = "too-slow"  # It is inconclusive, because too few draws fit in the timeout.
     TIMED_OUT = "timed-out"  # It is an error, because a call did not return.
+    MISSING_PACKAGE = "missing-package"  # It is an error, because an import failed.
     CONSTANT = "constant"  # The subject gave one value only.
+    PARAMETRISED = "parametrised"  # Its draws are summed over runs at the task's parameters.
 
 
 RANKED = (Verdict.FAIL, Verdict.ERROR, Verdict.INCONCLUSIVE, Verdict.PASS)

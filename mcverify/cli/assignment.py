@@ -139,7 +139,7 @@ def check(
         lines = mark_work(made, files, seed, workers(given))
     to_output = page.get("html") == "-"
     for line in lines:
-        output.show(f"{feedback.describe(line)}\n", err=to_output)
+        output.show(f"{feedback.describe(line)}\n", line.outcome.result.verdict, err=to_output)
     output.show(f"Total: {feedback.total(lines)}. Replay with --seed {seed}.", err=to_output)
     if page:
         html = feedback.page(made, work[0].resolve().stem, lines, seed, reveal=False)

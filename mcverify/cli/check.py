@@ -58,7 +58,7 @@ def _check(kind: Kind, subject: str | None, given: dict[str, Any]) -> None:
 
     with output.progress_bar("Checking"):
         result = run_task(task, options)
-    cut = f" --draws {result.draws}" if "cut_short" in result.details and not task.params else ""
+    cut = f" --draws {result.draws}" if output.replays_by_draws(result) else ""
     result = replace(result, replay=f"--seed {options.seed}{cut}")
     command = output.replay_command(options.seed, given) + cut
     report = make_report([result], options.alpha, options.seed, task.name, command)

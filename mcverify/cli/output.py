@@ -14,12 +14,15 @@ import typer
 
 from .. import progress, render
 from ..render import text
-from ..result import Report, Result, Verdict
+from ..result import Flag, Report, Result, Verdict
 from .parameters import pick
 
 EXIT_ERROR = 2
 EXIT_STATUS = {Verdict.PASS: 0, Verdict.FAIL: 1, Verdict.ERROR: EXIT_ERROR, Verdict.INCONCLUSIVE: 3}
-_COLOURS = {"PASS": "green", "FAIL": "red", "ERROR": "magenta", "INCONCLUSIVE": "yellow"}
+_COLOURS = {
+    Verdict.PASS: "green", Verdict.FAIL: "red", Verdict.ERROR: "magenta",
+    Verdict.INCONCLUSIVE: "yellow",
+}  # fmt: skip
 _QUIET_SECONDS = 1.0
 _NARROWEST = 50
 
@@ -47,11 +50,14 @@ def _without(arguments: Iterable[str], options: Iterable[str]) -> Iterator[str]:
             yield argument
 
 
+def replays_by_draws(result: Result) -> bool:
+    """Whether a replay needs ``--draws``. That cannot repeat a sum over a task's parameters."""
+    return Flag.CUT_SHORT in result.flags and Flag.PARAMETRISED not in result.flags
+
+
 def _with_replay(result: Result, report: Report) -> Result:
     """`result` with the command that runs it alone, with the seed and alpha it had in the suite."""
-    # The draws of a task with parameters are a sum over its cases, which --draws cannot repeat.
-    is_cut = "cut_short" in result.details and "cases" not in result.details
-    cut = ["--draws", str(result.draws)] if is_cut else []
+    cut = ["--draws", str(result.draws)] if replays_by_draws(result) else []
     command = _without(shlex.split(report.replay), ["task", "workers", *(["draws"] if cut else [])])
     alone = ["--task", result.name] if report.tasks[1:] or "--task" in report.replay else []
     return replace(result, replay=result.replay or shlex.join([*command, *alone, *cut]))
@@ -85,12 +91,12 @@ def progress_bar(description: str) -> Iterator[None]:
             bar.stop()
 
 
-def show(block: str, *, err: bool = False) -> None:
-    """Print a block of text, colouring the verdict with which it begins."""
-    word, space, rest = block.partition(" ")
-    if word in _COLOURS:
-        word = typer.style(word, fg=_COLOURS[word], bold=True)
-    typer.echo(f"{word}{space}{rest}", err=err)
+def show(block: str, verdict: Verdict | None = None, *, err: bool = False) -> None:
+    """Print a block of text, colouring the `verdict` with which it begins."""
+    if verdict is not None:
+        word = verdict.upper()
+        block = block.replace(word, typer.style(word, fg=_COLOURS[verdict], bold=True), 1)
+    typer.echo(block, err=err)
 
 
 def tell(report: Report, *, suite: bool, err: bool = False) -> None:
@@ -98,14 +104,14 @@ def tell(report: Report, *, suite: bool, err: bool = False) -> None:
     width = _width(sys.stderr if err else sys.stdout)
     apart = False
     for index, result in enumerate(report.tasks):
-        brief = suite and result and not result.warnings and "cut_short" not in result.details
+        brief = suite and result and not result.warnings and Flag.CUT_SHORT not in result.flags
         if index and (apart or not brief):
             show("", err=err)
-        show((text.headline if brief else text.describe)(result, width), err=err)
+        show((text.headline if brief else text.describe)(result, width), result.verdict, err=err)
         apart = not brief
     if suite:
         show("", err=err)
-        show(text.summary(report, width), err=err)
+        show(text.summary(report, width), report.verdict, err=err)
 
 
 def _width(stream: TextIO) -> int:

@@ -41,7 +41,7 @@ def in_session(
         replay += f", alpha={options.alpha!r}"
     # The draws of many cases together are no value for `draws`, which limits each.
     unusual = Flag.CUT_SHORT in result.flags or (options.effort != 1 and draws is None)
-    if unusual and result.draws and "cases" not in result.details:
+    if unusual and result.draws and Flag.PARAMETRISED not in result.flags:
         replay += f", draws={result.draws}"
     result = replace(result, replay=replay)
     if session is not None:
@@ -80,10 +80,8 @@ def execute(
                     given[setting.name] = stack.enter_context(other)
             kind.run(opened and stack.enter_context(opened), options, findings, **given)
     except SubjectError as error:
-        details = {}
-        if isinstance(error, SubjectTimeoutError):
-            findings.flags.add(Flag.TIMED_OUT)
-            details["timeout"] = options.timeout
+        findings.flags |= error_flags(error)
+        details = {"timeout": options.timeout} if isinstance(error, SubjectTimeoutError) else {}
         findings.checks.append(Check("subject", Verdict.ERROR, str(error), details=details))
         trace = error.traceback
     except NoEvidenceError as error:
@@ -92,6 +90,13 @@ def execute(
         findings.checks.append(Check("evidence", Verdict.INCONCLUSIVE, str(error)))
     result = conclude(kind.name, opened, findings, options)
     return replace(result, traceback=trace, seconds=time.perf_counter() - started)
+
+
+def error_flags(error: SubjectError) -> set[Flag]:
+    """What sort of error it is, for a result's flags."""
+    if isinstance(error, SubjectTimeoutError):
+        return {Flag.TIMED_OUT}
+    return {Flag.MISSING_PACKAGE} if error.raised == ModuleNotFoundError.__name__ else set()
 
 
 def conclude(kind: str, subject: Subject | None, findings: Findings, options: Options) -> Result:

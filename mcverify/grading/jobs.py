@@ -16,19 +16,20 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__, progress
+from ..engine.execute import error_flags
 from ..errors import InputError, SubjectError
 from ..files import read_bytes
 from ..options import Options
 from ..render.content import telling_plots
 from ..render.json import result_from, to_plain
-from ..result import Check, Result, Verdict
+from ..result import Check, Flag, Result, Verdict
 from ..subjects.source import Source
 from ..suite.runner import run_guarded, unrun
 from . import finding, launching
 from .assignment import MAX_OWN_BYTES, GradedTask, Rules
 from .sandbox import client
 from .sandbox.policy import Policy
-from .watch import AT_LOAD, FORBIDDEN, Watch
+from .watch import Watch
 
 # The names of the checks in which the runner reports trouble that is not the subject's.
 GRADER_ERRORS = ("input", "harness")
@@ -56,7 +57,7 @@ class Outcome:
     @property
     def is_final(self) -> bool:
         """Whether another run would find the same, even after the teacher has mended things."""
-        return not (self.is_grader_error or _lacks_package(self.result))
+        return not (self.is_grader_error or Flag.MISSING_PACKAGE in self.result.flags)
 
 
 @dataclass(frozen=True)
@@ -146,7 +147,7 @@ class _Run:
             return replace(job.failed(str(error), "missing"), remarks=remarks)
         except SubjectError as error:
             result = unrun(self.task, job.options, "build", str(error))
-            return Outcome(replace(result, traceback=error.traceback))
+            return Outcome(replace(result, traceback=error.traceback, flags=(*error_flags(error),)))
         outcomes = [self._try(candidate) for candidate in found[:_MOST_CANDIDATES]]
         if len({_gist(outcome) for outcome in outcomes}) == 1 and len(found) == len(outcomes):
             return outcomes[0]
@@ -177,41 +178,31 @@ class _Run:
         return finding.Candidate(replace(self.task.source, folder=self.folder))
 
     def _try(self, candidate: finding.Candidate) -> Outcome:
-        result, refused = self._run(candidate.source)
-        if refused and candidate.by_position:
-            result, refused = self._run(replace(candidate.source, call=candidate.by_position))
+        result, launch = self._run(candidate.source)
+        if launch.refused and candidate.by_position:
+            result, launch = self._run(replace(candidate.source, call=candidate.by_position))
         remarks = []
-        if refused:
+        if launch.refused:
             remarks.append("The subject could not be called as the assignment states.")
             if signature := self.job.graded.signature:
                 result = replace(result, diagnosis=f"The assignment asks for {signature}.")
-        if _lacks_package(result):
+        if Flag.MISSING_PACKAGE in result.flags:
             remarks.append("If that package is allowed, install it and run this again.")
-        if result and "cut_short" in result.details:
+        if result and Flag.CUT_SHORT in result.flags:
             remarks.append("It is slow, so it passed on fewer draws than the others.")
-        for check in result.checks:
-            if check.verdict == Verdict.ERROR and check.message.startswith(FORBIDDEN):
-                result = _condemned(result, Check("forbidden", Verdict.FAIL, check.message))
-        if _is_constant(result) and not (result and "variance" in self.task.settings):
+        if launch.shortcut:
+            result = _condemned(result, Check("forbidden", Verdict.FAIL, launch.shortcut))
+        # An estimator that always gives the truth passes its checks, but has done none of the work.
+        is_constant = result.kind == "estimator" and Flag.CONSTANT in result.flags
+        if is_constant and not (result and "variance" in self.task.settings):
             if result:
                 remarks.append("If a method without variance is allowed, set variance = 0.")
             result = _condemned(result, Check("constant", Verdict.FAIL, _CONSTANT))
-        doubt = next((w for w in result.warnings if w.startswith(AT_LOAD)), "")
-        return Outcome(result, doubt if result else "", tuple(remarks))
+        return Outcome(result, launch.shortcut_at_load if result else "", tuple(remarks))
 
-    def _run(self, source: Source) -> tuple[Result, bool]:
+    def _run(self, source: Source) -> tuple[Result, launching.Confinement]:
         launch = launching.Confinement(source, self.policy, self.watch)
-        result = run_guarded(replace(self.task, source=source), self.job.options, launch)
-        return result, launch.refused
-
-
-def _lacks_package(result: Result) -> bool:
-    return "ModuleNotFoundError" in result.traceback
-
-
-def _is_constant(result: Result) -> bool:
-    """An estimator that always gives the truth passes its checks, but has done none of the work."""
-    return result.kind == "estimator" and "constant" in result.details
+        return run_guarded(replace(self.task, source=source), self.job.options, launch), launch
 
 
 def _condemned(result: Result, check: Check) -> Result:

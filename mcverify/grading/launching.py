@@ -8,22 +8,27 @@ from pathlib import Path
 
 from ..catalog import PACKAGE as REFERENCE
 from ..errors import InputError, SubjectError
-from ..subjects.launch import Launch, Process
-from ..subjects.remote import LastWords, ending, outwait
+from ..subjects.launch import Launch, Process, ending
+from ..subjects.remote import LastWords, outwait
 from ..subjects.source import Source
 from .finding import split
 from .sandbox import client
 from .sandbox.policy import Policy
-from .watch import Watch
+from .watch import FORBIDDEN, Watch
 
 BUILD_SECONDS = 60.0
 
 
 class Confinement(Launch):
-    """Runs `source` under `policy`. `refused` says that the child could not tell how to call it."""
+    """Runs `source` under `policy`, and records what the marks depend on.
+
+    `refused` says that the child could not tell how to call it. `shortcut` is the message on a
+    forbidden call, and `shortcut_at_load` that on one made while the file was being loaded.
+    """
 
     def __init__(self, source: Source, policy: Policy, watch: Watch) -> None:
         self.prepare, self.refused = watch, False
+        self.shortcut = self.shortcut_at_load = ""
         self._source, self._policy = source, _with_program(policy, source.command)
 
     def of(self, source: Source) -> Launch:
@@ -32,12 +37,19 @@ class Confinement(Launch):
     def start(self, scratch: Path) -> Process:
         return client.start(replace(self._policy, folder=str(scratch)))
 
-    def refusal(self, message: str) -> Exception:
+    def observe(self, message: object) -> None:
+        match message:
+            case {"error": str(text), "raised": raised} if raised == FORBIDDEN:
+                self.shortcut = text
+            case {"ok": {"at_load": str(text)}} if text:
+                self.shortcut_at_load = text
+
+    def refusal(self, message: str, problem: str) -> Exception:
         """A function's parameters are the student's doing, and a command's are the teacher's."""
         if self._source.command is not None:
             return InputError(message)
         self.refused = True
-        return SubjectError(message.partition(" Spell the call out")[0])
+        return SubjectError(problem)
 
 
 def build(command: str, policy: Policy) -> None:
@@ -57,7 +69,7 @@ def build(command: str, policy: Policy) -> None:
             status = process.stop(patience=BUILD_SECONDS if in_time else 0)
     if status:
         how = ending(status) if in_time else f"did not end within {BUILD_SECONDS:g} s"
-        raise SubjectError(f"The build, {command}, {how}.", said.text())
+        raise SubjectError.of_process(f"The build, {command}, {how}.", said.text())
 
 
 def reference_folder() -> Path:

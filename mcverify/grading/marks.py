@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..errors import InputError, nearest
 from ..render.content import gist
-from ..result import Result, Verdict
+from ..result import Flag, Result, Verdict
 from . import sheets
 from .assignment import Assignment, GradedTask
 from .jobs import Outcome
@@ -68,7 +68,7 @@ def mark(graded: GradedTask, outcome: Outcome) -> Mark:
         return Mark(graded.points, "Every check passed.")
     # Code that does not do the work at all passes some checks by accident; they earn it nothing.
     broken = any(c.verdict == Verdict.ERROR or c.name == "forbidden" for c in result.checks)
-    if broken or "constant" in result.details or not any(graded.weights.values()):
+    if broken or Flag.CONSTANT in result.flags or not any(graded.weights.values()):
         return Mark(0.0, gist(result))
     parts = _parts(graded, result)
     earned = math.fsum(part.worth for part in parts if part.earned)

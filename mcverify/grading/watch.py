@@ -23,12 +23,17 @@ from ..errors import SubjectError
 from ..subjects.callee import Callee, Reply
 from .shortcuts import Place
 
-# How the parent knows these among a child's errors and warnings.
-FORBIDDEN = "This task rules out "
-AT_LOAD = "While it was being loaded, the file used "
+# Stands for the type of the exception in the error of a forbidden call. No class has this name.
+FORBIDDEN = "forbidden call"
 _HARNESS = str(Path(__file__).parents[1])
 # What these modules ask for is not for the student: an import is under way, or a name is made up.
 _INNOCENT = ("importlib", "_frozen_importlib", "tempfile", "uuid", "secrets")
+
+
+class WatchedReply(Reply):
+    """`at_load` is the warning on a forbidden call that was made while the file was loaded."""
+
+    at_load: str
 
 
 class _Shortcut(BaseException):
@@ -46,14 +51,14 @@ class Watch:
     def __call__(self) -> None:
         self._running = False
         self._caught: SubjectError | None = None
-        self._at_load: list[str] = []
+        self._at_load = ""
         self._importing: set[str] = set()
         for name in {module for module, _ in self.places} & sys.modules.keys():
             self._guard_module(sys.modules[name])
         sys.meta_path.insert(0, self)
         drive = Callee.drive
 
-        def watched(callee: Callee, *request: Any) -> Reply:
+        def watched(callee: Callee, *request: Any) -> WatchedReply:
             self._running = True
             try:
                 reply = drive(callee, *request)
@@ -62,8 +67,8 @@ class Watch:
                     raise
             if self._caught is not None:  # Even if a bare ``except:`` swallowed it.
                 raise self._caught
-            reply["warnings"] += [f"{AT_LOAD}{name}, which is ruled out." for name in self._at_load]
-            return reply
+            reply["warnings"] += filter(None, [self._at_load])
+            return {**reply, "at_load": self._at_load}
 
         Callee.drive = watched  # type: ignore[method-assign,assignment]
 
@@ -104,7 +109,9 @@ class Watch:
                 if self._running:
                     self._stop(label)
                 elif not self._at_load:  # It may be for a comparison, which only a person can tell.
-                    self._at_load.append(label)
+                    self._at_load = (
+                        f"While it was being loaded, the file used {label}, which is ruled out."
+                    )
             return real(*args, **keywords)
 
         return guard
@@ -139,8 +146,9 @@ class Watch:
         own = [f for f in traceback.extract_stack() if f.filename.startswith(self.folder)]
         lines = ["It was called at (most recent call last):\n", *traceback.format_list(own)]
         self._caught = self._caught or SubjectError(
-            f"{FORBIDDEN}{label}, and the code used it. Write that step yourself.",
+            f"This task rules out {label}, and the code used it. Write that step yourself.",
             "".join(lines) if own else "",
+            FORBIDDEN,
         )
         raise _Shortcut
 

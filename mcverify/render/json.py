@@ -11,7 +11,7 @@ from typing import Any
 from .. import words
 from ..errors import InputError
 from ..files import marked_encoding, read_text
-from ..result import Report, Result, Verdict, worst
+from ..result import Flag, Report, Result, Verdict, worst
 from .records import build, show
 
 SCHEMA = 1
@@ -40,7 +40,24 @@ def to_plain(value: Any) -> Any:
 
 def result_from(plain: Mapping[str, Any]) -> Result:
     """The inverse of `to_plain` for one task."""
-    return build(Result, plain, "the result")
+    return _with_flags(build(Result, plain, "the result"), plain)
+
+
+def _with_flags(result: Result, plain: Mapping[str, Any]) -> Result:
+    """Release 0.1.0 stored no flags, so they are derived from what it wrote in their place."""
+    if "flags" in plain:
+        return result
+    undecided = [check for check in result.checks if check.verdict == Verdict.INCONCLUSIVE]
+    errors = [check for check in result.checks if check.verdict == Verdict.ERROR]
+    found = {
+        Flag.CONSTANT: "constant" in result.details,
+        Flag.CUT_SHORT: "cut_short" in result.details,
+        Flag.MISSING_PACKAGE: "ModuleNotFoundError" in result.traceback,
+        Flag.PARAMETRISED: "cases" in result.details,
+        Flag.TIMED_OUT: any("timeout" in check.details for check in errors),
+        Flag.TOO_SLOW: any("timeout" in check.message for check in undecided),
+    }
+    return dataclasses.replace(result, flags=tuple(flag for flag in found if found[flag]))
 
 
 def load(path: Path) -> Report:
@@ -73,7 +90,8 @@ def loads(text: str) -> Report:
     except RecursionError:
         raise InputError("it is nested too deeply to be a result.") from None
     _check_consistency(report, document.get("verdict", report.verdict))
-    return report
+    tasks = map(_with_flags, report.tasks, document["tasks"])
+    return dataclasses.replace(report, tasks=tuple(tasks))
 
 
 def _parse(text: str) -> dict[str, Any]:

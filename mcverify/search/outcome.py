@@ -7,7 +7,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..options import Options
-from ..result import Check, Result, Verdict, worst
+from ..result import Check, Flag, Result, Verdict, worst
 from ..words import counted
 from .points import literal, show
 
@@ -35,17 +35,17 @@ class Trial:
         return () if self.result is None else self.result.checks
 
     @property
-    def hung(self) -> bool:
-        return any("timeout" in c.details for c in self.checks if c.verdict == Verdict.ERROR)
+    def flags(self) -> tuple[str, ...]:
+        return () if self.result is None else self.result.flags
 
     @property
-    def cut_short(self) -> bool:
-        return self.result is not None and "cut_short" in self.result.details
+    def hung(self) -> bool:
+        return Flag.TIMED_OUT in self.flags
 
     @property
     def too_slow(self) -> bool:
         """Whether the lack of evidence is the subject's doing, and not the target's."""
-        return self.verdict == Verdict.INCONCLUSIVE and "timeout" in self.reason
+        return self.verdict == Verdict.INCONCLUSIVE and Flag.TOO_SLOW in self.flags
 
     @property
     def reason(self) -> str:
@@ -85,18 +85,25 @@ def report_fault(
 
 
 def conclude_search(
-    final: Sequence[Trial], trials: Sequence[Trial], planned: int, options: Options
+    final: Sequence[Trial], trials: Sequence[Trial], planned: int, options: Options, general: bool
 ) -> Result:
-    """The result of a search that found no fault, from the `final` trial at each point."""
+    """The result of a search that found no fault, from the `final` trial at each point.
+
+    With `general`, the target is named without the arguments that it has at any one point.
+    """
     ran = [trial for trial in final if trial.result is not None]
     if not ran:
         raise NoUsablePointError(f"With {show(final[0].params)}: {final[0].refusal}")
     passed = [trial for trial in ran if trial.verdict == Verdict.PASS]
     shown = (passed or ran)[0]  # The ordinary point, whose figures and plots are the plainest.
+    if general and shown.result is not None:
+        law = shown.result.target.partition("(")[0]
+        shown = replace(shown, result=replace(shown.result, target=law))
     result = _merged(shown, trials, options, _left_out(final), _extent(passed or ran))
     slow = next((trial for trial in ran if trial.too_slow), None)
     if slow is not None:
         message = f"With {show(slow.params)}: {slow.reason}"
+        result = replace(result, flags=tuple(sorted({*result.flags, Flag.TOO_SLOW})))
     elif 2 * len(passed) < max(planned, len(ran)):
         message = (
             f"Only {len(passed)} of {counted(len(final), 'point')} gave evidence, which is too "
@@ -120,14 +127,16 @@ def _merged(
     result = shown.result
     assert result is not None
     results = [trial.result for trial in trials if trial.result is not None]
-    details, where = dict(result.details), extent or show(shown.params)
+    details, flags, where = dict(result.details), set(result.flags), extent or show(shown.params)
     if shown.params:
+        flags.add(Flag.PARAMETRISED)
         details["cases"] = [
             {"params": t.params, "verdict": str(t.verdict or "left out"), "draws": _draws(t)}
             for t in trials
         ]
-    short = next((trial for trial in trials if trial.cut_short), None)
-    if short is not None and result and not shown.cut_short:
+    short = next((trial for trial in trials if Flag.CUT_SHORT in trial.flags), None)
+    if short is not None and result and Flag.CUT_SHORT not in flags:
+        flags.add(Flag.CUT_SHORT)
         details["cut_short"] = True
         notes = [*notes, f"With {show(short.params)}, the timeout cut the check short."]
     at_fault = shown.params and result.verdict in (Verdict.FAIL, Verdict.ERROR)
@@ -141,6 +150,7 @@ def _merged(
         warnings=result.warnings if at_fault else _warnings(result, trials),
         notes=(*notes, *result.notes),
         details=details,
+        flags=tuple(sorted(flags)),
         counterexample=shown.params if at_fault else None,
     )
 

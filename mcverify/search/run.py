@@ -5,7 +5,6 @@ import inspect
 import math
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -111,14 +110,13 @@ def check_family(
         if not strategies:
             return try_each(case, fixed, options)
         try:
-            result = search(case, spaces, count, options)
+            return search(case, spaces, count, options, general=not isinstance(target, str))
         except NoUsablePointError as error:
             if isinstance(target, str):  # As in a suite: the text is wrong.
                 raise
             message = f"The target is of no use at any point. {error}"
             findings = Findings(checks=[Check("target", Verdict.INCONCLUSIVE, message)])
             return conclude(KIND.name, opened, findings, options)
-        return result if result.counterexample or isinstance(target, str) else _general(result)
 
     return in_session(run, alpha, rng, draws, timeout, strict)
 
@@ -186,10 +184,3 @@ def _target_function(target: Any, example: Mapping[str, Any]) -> Callable[[Mappi
             raise InputError(f"The target raised {clip(repr(error), 200)}.") from error
 
     return target_at
-
-
-def _general(result: Result) -> Result:
-    """``gamma with a from 1 to 9``, without the arguments of the one point that is shown."""
-    name, bracket, _ = result.target.partition("(")
-    extent = result.target.rpartition(" with ")[2]
-    return replace(result, target=f"{name} with {extent}") if bracket else result

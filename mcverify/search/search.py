@@ -53,12 +53,14 @@ def try_each(case: Case, points: Sequence[Mapping[str, Any]], options: Options) 
     return conclude_list(trials, options)
 
 
-def search(case: Case, spaces: Sequence[Space], count: int, options: Options) -> Result:
-    """Search `count` points of each space.
+def search(
+    case: Case, spaces: Sequence[Space], count: int, options: Options, general: bool = False
+) -> Result:
+    """Search `count` points of each space. For `general`, see `conclude_search`.
 
     A point where `case` raises is left out. If it raises at all of them, so does this.
     """
-    return _Search(case, spaces, count, options).run()
+    return _Search(case, spaces, count, options).run(general)
 
 
 class _Search:
@@ -73,12 +75,12 @@ class _Search:
         # A run that lacked draws or time is repeated with all of them, so each counts twice.
         self.screen_alpha = options.alpha * _SCREENS / (2 * _LAYOUTS * len(self.planned))
 
-    def run(self) -> Result:
+    def run(self, general: bool) -> Result:
         fault = self._screen() or self._look_again()
         if fault is not None:
             return self._pin_down(*fault)
         final = [trial for _, trial in self.latest.values()]
-        return conclude_search(final, self.trials, len(self.planned), self.options)
+        return conclude_search(final, self.trials, len(self.planned), self.options, general)
 
     def _layout(self, number: int) -> list[Point]:
         seeds = (derive_seed(self.options.seed, number, i) for i in range(len(self.spaces)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from inspect import Parameter
 from typing import Any
 
-from ..errors import InputError
+from ..errors import AmbiguousCallError, InputError
 from . import signatures
 from .contract import Contract
 from .signatures import is_required, plain
@@ -186,9 +186,10 @@ class _Call:
         filled = {p.name: "..." for p in self.unfilled} | self.roles | dict(guess)
         call = self.arrange(filled).text
         offered = ", ".join(dict.fromkeys([*self.contract.spellings, *self.params]))
-        return InputError(
-            f'{problem} Spell the call out, as in --call "{call}", or with a lambda in Python. '
-            f"It may use {offered}, and u for uniform numbers."
+        return AmbiguousCallError(
+            problem,
+            f'Spell the call out, as in --call "{call}", or with a lambda in Python. '
+            f"It may use {offered}, and u for uniform numbers.",
         )
 
     def arrange(self, roles: Mapping[str, str] | None = None) -> Binding:

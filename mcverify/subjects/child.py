@@ -14,7 +14,7 @@ import time
 from collections.abc import Callable
 from typing import IO, Any
 
-from ..errors import InputError, SubjectError
+from ..errors import AmbiguousCallError, InputError, SubjectError
 from . import wire
 from .callee import Callee, blame_subject, is_ours
 
@@ -54,7 +54,8 @@ def main() -> None:
         except SubjectError as error:
             reply = {"error": str(error), "traceback": error.traceback, "raised": error.raised}
         except InputError as error:
-            reply = {"input": str(error)}
+            problem = error.problem if isinstance(error, AmbiguousCallError) else str(error)
+            reply = {"input": str(error), "problem": problem}
         wire.send(replies, reply)
 
 

@@ -88,8 +88,14 @@ class Launch:
     def start(self, scratch: Path) -> Process:
         return Plain(CHILD, scratch, environment(os.environ))
 
-    def refusal(self, message: str) -> Exception:
-        """What to raise when the child cannot find the subject, or tell how to call it."""
+    def observe(self, message: object) -> None:
+        """Called with each message from the child, before it is acted on."""
+
+    def refusal(self, message: str, problem: str) -> Exception:
+        """What to raise when the child cannot find the subject, or tell how to call it.
+
+        `problem` is the `message` without its advice on the command line.
+        """
         return InputError(message)
 
 
@@ -100,3 +106,10 @@ def environment(inherited: Mapping[str, str]) -> dict[str, str]:
         entries = variables["PYTHONPATH"].split(os.pathsep)
         variables["PYTHONPATH"] = os.pathsep.join(str(Path(e).resolve()) for e in entries)
     return variables
+
+
+def ending(status: int) -> str:
+    """``exited with status 3``."""
+    if status < 0:
+        return f"was killed by signal {-status} ({signal.strsignal(-status)})"
+    return f"exited with status {status}"

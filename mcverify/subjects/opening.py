@@ -4,10 +4,11 @@ import contextlib
 import hashlib
 import sys
 from collections.abc import Mapping
+from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, nearest
+from ..errors import InputError, suggestion
 from ..options import Options
 from .base import Subject
 from .contract import Contract
@@ -16,11 +17,18 @@ from .remote import Launch, Remote
 from .saved import Saved, files_of
 from .source import OPTIONS, STANDARD_INPUT, Source
 
+
+class _Form(StrEnum):
+    CODE = "Python code"
+    COMMAND = "a command"
+    DATA = "saved draws"
+
+
 # The options that make sense for each form of subject.
 _TAKES = {
-    "Python code": ("call", "cell"),
-    "a command": ("command", "column", "binary", "decimal", "holds"),
-    "saved draws": ("column", "binary", "decimal", "holds"),
+    _Form.CODE: ("call", "cell"),
+    _Form.COMMAND: ("command", "column", "binary", "decimal", "holds"),
+    _Form.DATA: ("column", "binary", "decimal", "holds"),
 }
 
 
@@ -36,7 +44,7 @@ def open_source(
     for option in OPTIONS:
         if getattr(source, option) is not None and option not in _TAKES[form]:
             raise InputError(f"--{option} does not apply to {source.label}, which is {form}.")
-    if form == "saved draws":
+    if form == _Form.DATA:
         return Saved(source)
     subject = Remote(source, contract, params, options, launch)
     path = _code_file(source)
@@ -70,31 +78,31 @@ def read_sample(source: Source) -> Any:
     return saved.table.reshape(-1, *saved.table.shape[2:]) if saved.chains else saved.table
 
 
-def _form(source: Source) -> str:
+def _form(source: Source) -> _Form:
     place, name = source.parts
     if source.command is not None:
         if place:
             raise InputError(
                 f"Give either a subject or a command; got {place} and {source.command}."
             )
-        return "a command"
+        return _Form.COMMAND
     if not place:
         raise InputError("Name a subject, such as file.py:name.")
     if source.is_script and source.path.is_file():
-        return "Python code"
+        return _Form.CODE
     is_module = all(part.isidentifier() for part in place.split("."))
     as_code = is_module and not source.is_script and (bool(name) or source.call is not None)
     if place == STANDARD_INPUT or (files_of(source) and ("." in place or not as_code)):
         if source.is_script:
             raise InputError(f"{place} is a pattern, and a task checks one script.")
-        return "saved draws"
+        return _Form.DATA
     if as_code:
-        return "Python code"
+        return _Form.CODE
     if source.path.is_dir():
         raise InputError(f"{source.path} is a folder. Name a file, or several as '{place}/*.csv'.")
     script, colon, rest = place.rpartition(":")
     if colon and Source(script).is_script:
         raise InputError(f"{rest!r} is not a name. To spell a call out, use {script} --call '...'.")
     beside = [path.name for path in source.path.parent.glob("*")]
-    advice = nearest(source.path.name, beside)
-    raise InputError(f"There is no file {source.path}. {advice if '?' in advice else ''}".strip())
+    advice = suggestion(source.path.name, beside)
+    raise InputError(f"There is no file {source.path}. {advice}".strip())

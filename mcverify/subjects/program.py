@@ -6,7 +6,6 @@ import os
 import re
 import shlex
 import shutil
-import signal
 import subprocess
 import tempfile
 import weakref
@@ -21,6 +20,7 @@ from ..errors import InputError, SubjectError, nearest
 from .binding import Binding
 from .callee import Callee
 from .contract import Contract
+from .launch import ending
 from .scripts.workspace import Workspace
 from .source import Source
 from .steady import Steady
@@ -210,12 +210,8 @@ class _Run:
     def finish(self, patience: float | None = None) -> None:
         """Wait for the end, and raise unless it was a good one."""
         with contextlib.suppress(subprocess.TimeoutExpired):
-            status = self._process.wait(patience)
-            if status < 0:
-                how = f"was killed by signal {-status} ({signal.strsignal(-status)})"
-                raise SubjectError(f"The program {how}.", self.said())
-            if status:
-                raise SubjectError(f"The program exited with status {status}.", self.said())
+            if status := self._process.wait(patience):
+                raise SubjectError.of_process(f"The program {ending(status)}.", self.said())
 
     def said(self) -> str:
         """The end of what it wrote to standard error."""

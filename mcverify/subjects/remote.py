@@ -3,7 +3,6 @@
 import contextlib
 import os
 import pickle
-import signal
 import tempfile
 import threading
 from collections.abc import Mapping
@@ -19,7 +18,7 @@ from .callee import Driver
 from .child import WHERE_SIGNAL, hang_traceback
 from .contract import Contract
 from .launch import Launch as Launch
-from .launch import Process
+from .launch import Process, ending
 from .seeding import Position
 from .source import Source
 
@@ -126,16 +125,17 @@ class Remote(Code):
         if not outwait(self._process, self._talker, seconds):
             late.traceback = self._whereabouts()
             raise late
+        self._launch.observe(outcome[0])
         match outcome[0]:
             case {"ok": value}:
                 return value
             case {"error": str(message), "traceback": str(traceback), "raised": str(raised)}:
                 raise SubjectError(message, traceback, raised)
-            case {"input": str(message)}:
-                raise self._launch.refusal(message)
+            case {"input": str(message), "problem": str(problem)}:
+                raise self._launch.refusal(message, problem)
             case EOFError() | OSError():
                 how = ending(self._stop(patience=2))
-                raise SubjectError(
+                raise SubjectError.of_process(
                     f"The subject's process {how} before it returned.", self._said.text()
                 )
         raise SubjectError(f"The subject's process sent an unusable reply: {outcome[0]!s:.200}.")
@@ -155,10 +155,3 @@ class Remote(Code):
                 with contextlib.suppress(OSError):
                     pipe.close()
         return status
-
-
-def ending(status: int) -> str:
-    """``exited with status 3``."""
-    if status < 0:
-        return f"was killed by signal {-status} ({signal.strsignal(-status)})"
-    return f"exited with status {status}"

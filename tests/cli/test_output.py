@@ -58,7 +58,7 @@ def test_a_replay_does_not_overwrite_the_report(monkeypatch):
 
 
 def test_a_task_that_was_cut_short_replays_with_the_draws_it_used(capsys):
-    cut = replace(PASSED, name="a b", replay="", draws=4096, details={"cut_short": True})
+    cut = replace(PASSED, name="a b", replay="", draws=4096, flags=("cut-short",))
     report = replace(report_of(cut, FAILED), replay="mcverify run s.toml --draws 1e9 --seed 7")
     finished(report, {"json": "-"})
     replay = json.loads(capsys.readouterr().out)["tasks"][0]["replay"]

@@ -8,6 +8,7 @@ from mcverify import InputError
 from mcverify.grading import jobs
 from mcverify.grading.assignment import read_assignment
 from mcverify.grading.course import Choices, grade_class
+from mcverify.grading.marks import mark
 from mcverify.grading.store import Store, open_store
 from tests.grading.work import EXAMPLE, RIGHT, TASK, WRONG, before_returning, rows, write, zipped
 
@@ -164,3 +165,25 @@ def test_a_folder_of_schema_1_can_still_be_used(graded, tmp_path):
     write(tmp_path / "out", {"grading.json": json.dumps({"schema": 2})})
     with pytest.raises(InputError, match="schema 2"):
         graded()
+
+
+def test_outcomes_stored_without_flags_get_the_marks_that_they_had():
+    """Release 0.1.0 wrote this folder. Each student's file bears the student's name."""
+    folder = SAMPLE.with_name("folder-2")
+    (task,) = read_assignment(folder / "assignment.toml").tasks
+    stored = (Store(folder).load(path.stem) for path in (folder / "results").glob("*.json"))
+    outcomes = {outcome.result.subject.partition(".")[0]: outcome for outcome in stored}
+    assert {name: mark(task, outcome).points for name, outcome in outcomes.items()} == {
+        name: float(points) for name, points, _ in rows(folder / "grades.csv")[1:]
+    }
+    assert [name for name, outcome in outcomes.items() if not outcome.is_final] == ["package"]
+    assert outcomes["constant"].result.flags == ("constant",)
+
+
+@pytest.mark.parametrize(
+    ("line", "final"),
+    [("import absent; absent.f()", False), ("raise ValueError('ModuleNotFoundError')", True)],
+)
+def test_only_a_missing_package_is_worth_running_again(marked, line, final):
+    outcome = marked(before_returning(line)).outcome
+    assert (outcome.result.verdict, outcome.is_final) == ("error", final)

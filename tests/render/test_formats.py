@@ -10,7 +10,7 @@ import pytest
 from mcverify.checks import KINDS, get_kind
 from mcverify.render import FORMATS
 from mcverify.render import json as stored
-from mcverify.result import Check, Layer, Plot, Report, Result
+from mcverify.result import Check, Flag, Layer, Plot, Report, Result
 from mcverify.subjects.source import OPTIONS
 from mcverify.suite.reader import read_suite
 from mcverify.suite.task import GRADING_KEYS, SHARED_KEYS
@@ -72,6 +72,21 @@ def test_the_manual_names_every_key_of_a_result(model):
     assert {field.name for field in dataclasses.fields(model)} <= set(
         re.findall(r"`(\w+)`", RESULTS)
     )
+
+
+def test_the_manual_names_every_flag():
+    assert [flag for flag in Flag if f"| `{flag}` |" not in RESULTS] == []
+
+
+def test_a_report_of_the_first_release_gets_its_flags_once():
+    report = stored.load(SAMPLES / "flagless-1.json")
+    assert {task.name: task.flags for task in report.tasks} == {
+        "cut": (Flag.CUT_SHORT,),
+        "slow": (Flag.TOO_SLOW,),
+        "hung": (Flag.PARAMETRISED, Flag.TIMED_OUT),
+    }
+    cleared = tuple(dataclasses.replace(task, flags=()) for task in report.tasks)
+    assert stored.loads(stored.dumps(dataclasses.replace(report, tasks=cleared))).tasks == cleared
 
 
 def test_the_manual_names_every_key_of_a_task():

@@ -1,3 +1,5 @@
+import time
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -94,6 +96,17 @@ def test_a_subject_that_hangs_is_reported_with_its_point():
     result = mcv.check_family(sampler, expon, params, timeout=0.2, **QUICK)
     assert result.verdict == "error"
     assert result.counterexample["scale"] > 500
+
+
+@pytest.mark.slow
+def test_a_subject_too_slow_at_one_end_is_inconclusive():
+    def sampler(rng, scale):
+        time.sleep(0.01 * (scale > 500))
+        return rng.exponential(scale)
+
+    result = mcv.check_family(sampler, expon, SCALES, timeout=1, **QUICK)
+    assert result.verdict == "inconclusive"
+    assert "too-slow" in result.flags
 
 
 def test_a_target_that_raises_or_is_invalid_is_not_the_subjects_fault():

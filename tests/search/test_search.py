@@ -3,6 +3,7 @@
 import math
 import subprocess
 import sys
+from dataclasses import replace
 from random import Random
 
 import pytest
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 
 from mcverify import Check, InputError, Result, Verdict
 from mcverify.options import Options
+from mcverify.result import Flag
 from mcverify.search.ranges import Range
 from mcverify.search.search import search, try_each
 from mcverify.search.strategies import FAR, space_of
@@ -18,10 +20,11 @@ from mcverify.search.strategies import FAR, space_of
 WIDE = st.floats(1e-3, 1e6)
 
 
-def outcome(options, verdict="pass", message="", pvalue=None, **details):
-    check = Check("only", Verdict(verdict), message, pvalue, details=details)
+def outcome(options, verdict="pass", message="", pvalue=None, flag=None):
+    check = Check("only", Verdict(verdict), message, pvalue)
     draws = options.budget(2**20)
-    return Result("f", "sampler", check.verdict, (check,), draws, options.seed, options.alpha)
+    result = Result("f", "sampler", check.verdict, (check,), draws, options.seed, options.alpha)
+    return replace(result, flags=(flag,) if flag else ())
 
 
 def explore(rule, count=32, seed=1, alpha=1e-6, **strategies):
@@ -221,21 +224,36 @@ def test_too_little_evidence_is_no_pass():
     assert result.counterexample is None
 
 
-def test_a_subject_too_slow_to_judge_at_one_point_is_no_pass():
-    slow = "The subject is slow: 9 draws fit in the timeout of 60 s."
-    result, _ = explore(lambda o, a: a == 1e6 and outcome(o, "inconclusive", slow), a=WIDE)
-    assert result.verdict == "inconclusive"
-    assert result.checks[0].message == f"With a=1e+06: {slow}"
+@pytest.mark.parametrize("message", ["9 draws fit in the timeout of 60 s.", "Time ran out."])
+@pytest.mark.parametrize(("flag", "verdict"), [(Flag.TOO_SLOW, "inconclusive"), (None, "pass")])
+def test_a_subject_too_slow_at_one_point_is_no_pass_whatever_the_message(message, flag, verdict):
+    """Without the flag, it is the target that gave no evidence, and the point is replaced."""
+
+    def undecided_at_the_end(options, a):
+        return a == 1e6 and outcome(options, "inconclusive", message, flag=flag)
+
+    result, _ = explore(undecided_at_the_end, 8, a=WIDE)
+    assert result.verdict == verdict
+    assert (Flag.TOO_SLOW in result.flags) == bool(flag)
+    assert f"With a=1e+06: {message}" in (result.checks[0].message if flag else result.notes[0])
+
+
+def test_a_run_cut_short_at_any_point_is_flagged():
+    result, _ = explore(lambda o, a: a == 1e6 and outcome(o, flag=Flag.CUT_SHORT), 8, a=WIDE)
+    assert result.flags == (Flag.CUT_SHORT, Flag.PARAMETRISED)
+    assert {"cut_short", "cases"} <= result.details.keys()
 
 
 def test_a_hang_gets_the_whole_timeout_once_and_is_not_shrunk():
-    result, runs = explore(lambda o, a: a > 9 and outcome(o, "error", timeout=1), a=WIDE)
+    result, runs = explore(lambda o, a: a > 9 and outcome(o, "error", flag=Flag.TIMED_OUT), a=WIDE)
     assert (result.verdict, result.counterexample) == ("error", {"a": 1e6})
     assert [options.timeout for params, options in runs if params["a"] > 9] == [2, 60]
 
 
 def test_a_pause_in_a_screen_is_not_a_hang():
-    result, _ = explore(lambda o, a: o.timeout < 60 and outcome(o, "error", timeout=1), a=WIDE)
+    result, _ = explore(
+        lambda o, a: o.timeout < 60 and outcome(o, "error", flag=Flag.TIMED_OUT), a=WIDE
+    )
     assert result
 
 

@@ -45,7 +45,9 @@ class Failure:
     def raise_again(self) -> NoReturn:
         """Make this the subject's error."""
         if self.asked or isinstance(self.error, Alarm):
-            frames = users_traceback(self.error).rpartition("\nmcverify.")[0]
+            # The last line of a traceback names the exception, which is ours if we stopped it.
+            stopped = isinstance(self.error, Alarm | NoAnswer)
+            frames = users_traceback(self.error).rstrip().rpartition("\n")[0] if stopped else ""
             raise SubjectError(f"The subject cannot be loaded: {self}", frames)
         raise self.error
 
