@@ -11,6 +11,7 @@ tells a strategy's bounds, or whether it can give a certain value.
 
 import functools
 import math
+import os
 from collections import Counter
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -69,13 +70,18 @@ def space_of(strategies: Mapping[str, SearchStrategy[Any]], fixed: Mapping[str, 
     def space(choose: Choose) -> Mapping[str, Any] | None:
         request = _Request(strategies, choose)
         if currently_in_test_context():  # Hypothesis refuses nested tests, but only in one thread.
-            with ThreadPoolExecutor(1) as thread:
-                thread.submit(build, request).result()
+            _other_thread(os.getpid()).submit(build, request).result()
         else:
             build(request)
         return None if request.params is None else request.params | dict(fixed)
 
     return space
+
+
+@functools.cache
+def _other_thread(pid: int) -> ThreadPoolExecutor:
+    """One for each process, since Hypothesis collects all garbage when it meets a new thread."""
+    return ThreadPoolExecutor(1)
 
 
 @functools.cache
