@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from importlib import import_module
 from typing import Any, Literal, NoReturn
 
 Basis = Literal["exact", "bound", "asymptotic"]
@@ -69,7 +70,21 @@ def _freeze_fields(record: Any, *names: str) -> None:
 
 @dataclass(frozen=True)
 class Check:
-    """One test. A statistical one fails when `pvalue` is at most `alpha`, its share."""
+    """One test of a task. A statistical one fails when `pvalue` is at most `alpha`.
+
+    Attributes
+    ----------
+    name, verdict : str, Verdict
+        Which check it is, such as ``"ks"``, and how it ended.
+    message : str
+        What it found. The wording may change between releases.
+    pvalue, alpha : float or None
+        Its p-value and its share of the task's alpha; None where chance has no part.
+    basis : {"exact", "bound", "asymptotic"}
+        Whether the p-value is exact, an upper bound, or a large-sample approximation.
+    details : mapping
+        The check's own figures.
+    """
 
     name: str
     verdict: Verdict
@@ -125,7 +140,43 @@ class Plot:
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """What a task found. It is true only on a pass, and its repr is the diagnosis."""
+    """What a task found. It is true only on a pass, and its repr is the diagnosis.
+
+    Attributes
+    ----------
+    name, kind : str
+        The task's name, and its kind, such as ``"sampler"``.
+    verdict : Verdict
+        The worst of the checks': ``"fail"``, then ``"error"``, ``"inconclusive"``, ``"pass"``.
+    checks : tuple of Check
+        Every check that was made.
+    draws : int
+        The draws used, summed over the values of any parameters.
+    seed, alpha : int, float
+        The task's seed, and the most that the chance of failing correct code can be.
+    subject, target, call : str
+        What was tested, against what, and how it was called.
+    diagnosis : str
+        The likely cause of a failure, if the evidence points to one.
+    ruled_out : tuple of str
+        On a pass, the limits that the evidence puts on any fault.
+    warnings, notes : tuple of str
+        Findings that fail the subject only under `strict`, and remarks on the run.
+    traceback : str
+        Where the subject raised or hung.
+    replay : str
+        The options, or the command, that repeat the task.
+    subject_hash : str
+        The SHA-256 of the subject's source or data, or empty where there is none.
+    counterexample : mapping or None
+        The parameters at which the subject failed or raised.
+    details, plots : mapping, tuple of Plot
+        Measured figures, and the data of the pictures. ``docs/formats.md`` describes both.
+    timings, seconds : mapping, float
+        Figures that depend on the clock, and the task's whole time. A replay may differ in these.
+    flags : tuple of str
+        Facts on which code may branch, such as ``"cut-short"``; see `Flag`.
+    """
 
     name: str
     kind: str
@@ -157,15 +208,12 @@ class Result:
     def __bool__(self) -> bool:
         return self.verdict == Verdict.PASS
 
+    # The renderers import this module, so they are looked up by name when they are needed.
     def __repr__(self) -> str:
-        from .render.text import describe
-
-        return describe(self)
+        return import_module(f"{__package__}.render.text").describe(self)
 
     def _repr_html_(self) -> str:
-        from .render.html import for_notebook
-
-        return for_notebook(self)
+        return import_module(f"{__package__}.render.html").for_notebook(self)
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from .. import __version__
 from ..errors import InputError
+from ..version import __version__
 from ..words import printable
 from . import assignment, check, grade, problems, render, run
 from .output import EXIT_ERROR

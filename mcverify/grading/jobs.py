@@ -15,7 +15,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from .. import __version__, progress
+from .. import progress
 from ..engine.execute import error_flags
 from ..errors import InputError, SubjectError
 from ..files import read_bytes
@@ -25,6 +25,7 @@ from ..render.json import result_from, to_plain
 from ..result import Check, Flag, Result, Verdict
 from ..subjects.source import Source
 from ..suite.runner import run_guarded, unrun
+from ..version import __version__
 from . import finding, launching
 from .assignment import MAX_OWN_BYTES, GradedTask, Rules
 from .sandbox import client

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Mapping
 from importlib import import_module
 from pathlib import Path
 
-from .. import __version__
 from ..errors import InputError
 from ..files import write_atomically
 from ..result import Report, Result
+from ..version import __version__
 
 # Each is an option of every command, and a module here with ``dumps(report) -> str``. One that
 # does more than replace a file also has ``save(report, path)``.
