@@ -47,11 +47,11 @@ def make_options(
     alpha: Any = None, rng: Any = None, draws: Any = None, timeout: Any = None, strict: Any = False
 ) -> Options:
     """Validate what the user gave and fill in the defaults."""
-    if alpha is not None and not (_is_number(alpha) and MIN_ALPHA <= alpha < 1):
+    if alpha is not None and not (is_number(alpha) and MIN_ALPHA <= alpha < 1):
         raise InputError(f"alpha must be at least {MIN_ALPHA:g} and below 1; got {alpha!r}.")
-    if draws is not None and not (_is_number(draws) and 1 <= draws <= MAX_DRAWS and draws % 1 == 0):
+    if draws is not None and not (is_number(draws) and 1 <= draws <= MAX_DRAWS and draws % 1 == 0):
         raise InputError(f"draws must be a whole number from 1 to {MAX_DRAWS:.0e}; got {draws!r}.")
-    if timeout is not None and not (_is_number(timeout) and timeout > 0):
+    if timeout is not None and not (is_number(timeout) and timeout > 0):
         raise InputError(f"timeout must be a positive number of seconds; got {timeout!r}.")
     if strict not in (True, False):
         raise InputError(f"strict must be true or false; got {strict!r}.")
@@ -70,7 +70,8 @@ def derive_seed(seed: int, *labels: object) -> int:
     return int.from_bytes(digest[:6])
 
 
-def _is_number(value: Any) -> bool:
+def is_number(value: Any) -> bool:
+    """Whether `value` is a real number, and neither a bool nor NaN."""
     if isinstance(value, bool) or not isinstance(value, Real):
         return False
     return isinstance(value, Integral) or not math.isnan(value)

@@ -13,7 +13,7 @@ from ..subjects.scripts.reading import SUFFIXES
 from .archives import Note, read_files
 from .assignment import Assignment, GradedTask
 from .finding import named_files
-from .jobs import Job, Outcome, digest, setting_of
+from .jobs import Job, JobResult, digest, setting_of
 from .marks import read_overrides
 from .outputs import OVERRIDES, write_outputs
 from .platforms.layouts import Student, open_download
@@ -99,7 +99,7 @@ class _Run:
         self.tasks = marker.assignment.tasks
         self.keys: dict[str, list[str]] = {}
         self.ran = self._done = 0
-        self._seen: set[str] = set()
+        self._queued: set[str] = set()
 
     def jobs(self) -> Iterator[tuple[str, Job]]:
         """Those that have no sound outcome yet. Identical submissions share theirs."""
@@ -117,18 +117,18 @@ class _Run:
             for key, job in zip(self.keys[student.name], jobs, strict=True):
                 if trouble:
                     self.store.save(key, job.failed(trouble, "input"))
-                elif key not in self._seen and not self._is_settled(key):
-                    self._seen.add(key)
+                elif key not in self._queued and not self._is_settled(key):
+                    self._queued.add(key)
                     yield key, job
                     continue
                 self._advance()
 
-    def finish(self, key: str, outcome: Outcome) -> None:
+    def finish(self, key: str, outcome: JobResult) -> None:
         self.store.save(key, outcome)
         self.ran += 1
         self._advance()
 
-    def outcomes(self) -> Iterator[tuple[Student, list[Outcome]]]:
+    def outcomes(self) -> Iterator[tuple[Student, list[JobResult]]]:
         for student in self.students:
             found = list(filter(None, map(self.store.load, self.keys[student.name])))
             if len(found) < len(self.tasks):

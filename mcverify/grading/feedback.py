@@ -9,7 +9,7 @@ from ..render.html import templates
 from ..result import Result
 from ..words import counted
 from .assignment import Assignment, GradedTask
-from .jobs import Outcome
+from .jobs import JobResult
 from .marks import Mark, add
 from .sheets import figure
 
@@ -21,7 +21,7 @@ class Line:
     """One task of one student."""
 
     graded: GradedTask
-    outcome: Outcome
+    outcome: JobResult
     mark: Mark
 
     @property
@@ -81,7 +81,7 @@ def describe(line: Line, width: int = text.WIDTH) -> str:
     result = line.outcome.result
     rows = [text.describe(replace(result, replay=""), width)]
     rows += [
-        f"  {figure(part.worth if part.earned else 0)} of {figure(part.worth)} for {part.label}. "
+        f"  {figure(part.points if part.earned else 0)} of {figure(part.points)} for {part.label}. "
         f"{part.reason}"
         for part in line.mark.parts
     ]

@@ -2,13 +2,13 @@
 
 import ast
 import re
-import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path, PurePosixPath
 
 from ..errors import InputError
+from ..subjects.program import split_command
 from ..subjects.scripts.reading import SUFFIXES, Script, read_script
 from ..subjects.source import Source
 from ..words import clip
@@ -67,7 +67,7 @@ def candidates(
 
 def named_files(graded: GradedTask) -> list[str]:
     """The files that a task's build and command name, such as ``sampler.c``."""
-    words = [word for text in (graded.build, graded.task.source.command) for word in split(text)]
+    words = [*split_command(graded.build), *split_command(graded.task.source.command)]
     return [word.removeprefix("./") for word in words if _FILE_NAME.fullmatch(word)]
 
 
@@ -78,13 +78,6 @@ def renamed(graded: GradedTask, files: Sequence[str]) -> Iterator[tuple[str, str
         alike = [file for file in files if PurePosixPath(file).suffix.lower() == suffix]
         if name not in files and len(alike) == 1 and not name.startswith(("/", "..")):
             yield name, alike[0]
-
-
-def split(command: str | None) -> list[str]:
-    try:
-        return shlex.split(command or "")
-    except ValueError as error:
-        raise InputError(f"Cannot read the command {command!r}: {error}.") from None
 
 
 def _read(folder: Path, files: Sequence[str]) -> tuple[dict[str, Script], list[str]]:

@@ -23,8 +23,9 @@ from ..options import Options
 from ..render.content import telling_plots
 from ..render.json import result_from, to_plain
 from ..result import Check, Flag, Result, Verdict
+from ..subjects.program import split_command
 from ..subjects.source import Source
-from ..suite.runner import run_guarded, unrun
+from ..suite.runner import error_result, run_guarded
 from ..version import __version__
 from . import finding, launching
 from .assignment import MAX_OWN_BYTES, GradedTask, Rules
@@ -43,7 +44,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Outcome:
+class JobResult:
     """What a job found. `hold` says why a person must mark it; `remarks` are for the teacher."""
 
     result: Result
@@ -72,9 +73,9 @@ class Job:
     hidden: tuple[str, ...] = ()
     setting: str = ""
 
-    def failed(self, message: str, cause: str = "harness") -> Outcome:
+    def failed(self, message: str, cause: str = "harness") -> JobResult:
         """The outcome of a job that could not be run."""
-        return Outcome(unrun(self.graded.task, self.options, cause, message))
+        return JobResult(error_result(self.graded.task, self.options, cause, message))
 
 
 def digest(*parts: str | bytes) -> str:
@@ -99,7 +100,7 @@ def versions() -> str:
     return f"mcverify {__version__}, Python {python}, {numbers}"
 
 
-def run_job(job: Job) -> Outcome:
+def run_job(job: Job) -> JobResult:
     """Never raises: whatever goes wrong is this job's outcome."""
     with _ONE_AT_A_TIME, progress.listening(None):
         started = time.perf_counter()
@@ -132,7 +133,7 @@ class _Run:
         )  # fmt: skip
         self.watch = Watch(f"{self.folder}{os.sep}", job.graded.places, job.files is None)
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> JobResult:
         job = self.job
         if job.files is None:
             return self._try(finding.Candidate(self.task.source))
@@ -147,8 +148,10 @@ class _Run:
             remarks = ("A person may yet find the work.",) if error.doubtful else ()
             return replace(job.failed(str(error), "missing"), remarks=remarks)
         except SubjectError as error:
-            result = unrun(self.task, job.options, "build", str(error))
-            return Outcome(replace(result, traceback=error.traceback, flags=(*error_flags(error),)))
+            result = error_result(self.task, job.options, "build", str(error))
+            return JobResult(
+                replace(result, traceback=error.traceback, flags=(*error_flags(error),))
+            )
         outcomes = [self._try(candidate) for candidate in found[:_MOST_CANDIDATES]]
         if len({_gist(outcome) for outcome in outcomes}) == 1 and len(found) == len(outcomes):
             return outcomes[0]
@@ -172,13 +175,13 @@ class _Run:
             os.chmod(folder, 0o755)
 
     def _program(self) -> finding.Candidate:
-        program = finding.split(self.task.source.command)[0]
+        program = split_command(self.task.source.command)[0]
         is_own = os.path.dirname(program) and not os.path.isabs(program)
         if is_own and not os.access(self.folder / program, os.X_OK):
             raise finding.MissingError(f"The submission has no program {program}.", True)
         return finding.Candidate(replace(self.task.source, folder=self.folder))
 
-    def _try(self, candidate: finding.Candidate) -> Outcome:
+    def _try(self, candidate: finding.Candidate) -> JobResult:
         result, launch = self._run(candidate.source)
         if launch.refused and candidate.by_position:
             result, launch = self._run(replace(candidate.source, call=candidate.by_position))
@@ -192,28 +195,28 @@ class _Run:
         if result and Flag.CUT_SHORT in result.flags:
             remarks.append("It is slow, so it passed on fewer draws than the others.")
         if launch.shortcut:
-            result = _condemned(result, Check("forbidden", Verdict.FAIL, launch.shortcut))
+            result = _failed_by(result, Check("forbidden", Verdict.FAIL, launch.shortcut))
         # An estimator that always gives the truth passes its checks, but has done none of the work.
         is_constant = result.kind == "estimator" and Flag.CONSTANT in result.flags
         if is_constant and not (result and "variance" in self.task.settings):
             if result:
                 remarks.append("If a method without variance is allowed, set variance = 0.")
-            result = _condemned(result, Check("constant", Verdict.FAIL, _CONSTANT))
-        return Outcome(result, launch.shortcut_at_load if result else "", tuple(remarks))
+            result = _failed_by(result, Check("constant", Verdict.FAIL, _CONSTANT))
+        return JobResult(result, launch.shortcut_at_load if result else "", tuple(remarks))
 
     def _run(self, source: Source) -> tuple[Result, launching.Confinement]:
         launch = launching.Confinement(source, self.policy, self.watch)
         return run_guarded(replace(self.task, source=source), self.job.options, launch), launch
 
 
-def _condemned(result: Result, check: Check) -> Result:
+def _failed_by(result: Result, check: Check) -> Result:
     """`result` with nothing but this failure, so that no other check earns credit."""
     return replace(
         result, verdict=Verdict.FAIL, checks=(check,), ruled_out=(), diagnosis="", plots=()
     )
 
 
-def _gist(outcome: Outcome) -> tuple[Any, ...]:
+def _gist(outcome: JobResult) -> tuple[Any, ...]:
     return outcome.hold, *((check.name, check.verdict) for check in outcome.result.checks)
 
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from ..catalog import PACKAGE as REFERENCE
 from ..errors import InputError, SubjectError
 from ..subjects.launch import Launch, Process, ending
-from ..subjects.remote import LastWords, outwait
+from ..subjects.program import split_command
+from ..subjects.remote import StderrTail, join_within
 from ..subjects.source import Source
-from .finding import split
 from .sandbox import client
 from .sandbox.policy import Policy
 from .watch import FORBIDDEN, Watch
@@ -54,22 +54,22 @@ class Confinement(Launch):
 
 def build(command: str, policy: Policy) -> None:
     """Run `command` in the policy's folder, and raise `SubjectError` unless it succeeds."""
-    words = split(command)
+    words = split_command(command)
     if not (os.path.dirname(words[0]) or shutil.which(words[0])):
         raise InputError(f"The build needs {words[0]}, which is not on the PATH.")
     readable = tuple(path for path in policy.readable if path != policy.folder)
     policy = replace(_with_program(replace(policy, readable=readable), command), keep=True)
     process = client.start(policy, words)
-    said, in_time = LastWords(process.stderr), False
+    stderr, in_time = StderrTail(process.stderr), False
     with process.stdin, process.stdout:
         try:
             process.stdin.close()
-            in_time = outwait(process, said, BUILD_SECONDS)
+            in_time = join_within(process, stderr, BUILD_SECONDS)
         finally:
             status = process.stop(patience=BUILD_SECONDS if in_time else 0)
     if status:
         how = ending(status) if in_time else f"did not end within {BUILD_SECONDS:g} s"
-        raise SubjectError.of_process(f"The build, {command}, {how}.", said.text())
+        raise SubjectError.of_process(f"The build, {command}, {how}.", stderr.text())
 
 
 def reference_folder() -> Path:
@@ -81,7 +81,7 @@ def reference_folder() -> Path:
 
 def _with_program(policy: Policy, command: str | None) -> Policy:
     """Show an interpreter or a compiler that is installed outside the system's folders."""
-    program = next(iter(split(command)), "")
+    program = next(iter(split_command(command)), "")
     installed = os.path.isabs(program) or not os.path.dirname(program)
     found = shutil.which(program) if installed else None
     if found is None:

@@ -10,7 +10,7 @@ from ..render.content import gist
 from ..result import Flag, Result, Verdict
 from . import sheets
 from .assignment import Assignment, GradedTask
-from .jobs import Outcome
+from .jobs import JobResult
 
 REST = "rest"
 _COLUMNS = ("student", "task", "points")
@@ -21,7 +21,7 @@ class Part:
     """The points that one check, or all of them together, is worth."""
 
     name: str
-    worth: float
+    points: float
     earned: bool
     reason: str
 
@@ -60,7 +60,7 @@ def add(points: tuple[float | None, ...]) -> float | None:
     return None if None in points else round(math.fsum(p or 0 for p in points), 2)
 
 
-def mark(graded: GradedTask, outcome: Outcome) -> Mark:
+def mark(graded: GradedTask, outcome: JobResult) -> Mark:
     result = outcome.result
     if outcome.hold or outcome.is_grader_error or result.verdict == Verdict.INCONCLUSIVE:
         return Mark(None, outcome.hold or gist(result))
@@ -71,7 +71,7 @@ def mark(graded: GradedTask, outcome: Outcome) -> Mark:
     if broken or Flag.CONSTANT in result.flags or not any(graded.weights.values()):
         return Mark(0.0, gist(result))
     parts = _parts(graded, result)
-    earned = math.fsum(part.worth for part in parts if part.earned)
+    earned = math.fsum(part.points for part in parts if part.earned)
     return Mark(round(earned, 2), gist(result), parts)
 
 
@@ -90,8 +90,8 @@ def _parts(graded: GradedTask, result: Result) -> tuple[Part, ...]:
             reason = f"Not passed: {', '.join(against)}." if name == REST else "Not passed."
         else:
             reason = "Passed." if own else "Not reached, because another check failed first."
-        worth = graded.points * weight / sum(weights.values())
-        parts.append(Part(name, worth, bool(own) and not against, reason))
+        points = graded.points * weight / sum(weights.values())
+        parts.append(Part(name, points, bool(own) and not against, reason))
     return tuple(parts)
 
 
@@ -116,7 +116,7 @@ def read_overrides(
             if word not in known:
                 raise InputError(f"{path}: there is no {kind} {word!r}. {nearest(word, known)}")
         points, graded = sheets.to_number(given), what[task]
-        # Between commas, 2,5 is read as two cells.
+        # In a comma-separated file, 2,5 is read as two cells.
         torn = "".join(row[names.index("points") + 1 :][:1]).isdigit()
         if points is None or points > graded.points or torn:
             raise InputError(

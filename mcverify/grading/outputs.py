@@ -7,7 +7,7 @@ from ..files import write_atomically
 from ..render.html import templates
 from . import feedback, sheets
 from .feedback import Line
-from .jobs import Outcome, versions
+from .jobs import JobResult, versions
 from .marks import Mark, mark
 from .platforms import canvas
 from .platforms.layouts import Student
@@ -22,7 +22,7 @@ OVERRIDES = "overrides.csv"
 def write_outputs(
     summary: Summary,
     store: Store,
-    everyone: Iterable[tuple[Student, list[Outcome]]],
+    everyone: Iterable[tuple[Student, list[JobResult]]],
     overrides: Mapping[tuple[str, str], Mark],
     worksheet: Worksheet | None,
     reveal: bool,

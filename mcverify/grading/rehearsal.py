@@ -20,7 +20,7 @@ from .scheduling import run_all
 
 
 @dataclass(frozen=True)
-class Trial:
+class MarkedSolution:
     """`right` says whether the solution should get full marks, where that is known."""
 
     solution: str
@@ -57,7 +57,7 @@ def mark_work(
 
 def rehearse(
     assignment: Assignment, solutions: Sequence[Path], seed: int, workers: int | None, note: Note
-) -> list[Trial]:
+) -> list[MarkedSolution]:
     """Task by task: the catalogue's solutions, and then the teacher's own."""
     marker = Marker(assignment, seed)
     own = {str(path): read_work([path], note) for path in solutions}
@@ -70,7 +70,10 @@ def rehearse(
     if not planned:
         raise InputError("No task is from the catalogue. Name solutions of your own to try.")
     lines = _lines([job for _, _, job in planned], workers)
-    return [Trial(name, right, line) for (name, right, _), line in zip(planned, lines, strict=True)]
+    return [
+        MarkedSolution(name, right, line)
+        for (name, right, _), line in zip(planned, lines, strict=True)
+    ]
 
 
 def _from_catalogue(

@@ -12,17 +12,17 @@ from typing import Any, Protocol, TypeVar
 
 from ..errors import InputError
 from ..suite.runner import cores
-from .jobs import Job, Outcome, run_job
+from .jobs import Job, JobResult, run_job
 
 Key = TypeVar("Key")
 # So that a worker never waits for its next job.
 _JOBS_PER_WORKER = 2
 _CONNECT_SECONDS = 15
-_LOOK_SECONDS = 5.0
+_POLL_SECONDS = 5.0
 
 
 class _Workers(Protocol):
-    def submit(self, job: Job) -> "Future[Outcome]": ...
+    def submit(self, job: Job) -> "Future[JobResult]": ...
 
     def count(self) -> int: ...
 
@@ -31,14 +31,14 @@ class _Workers(Protocol):
 
 def run_all(
     jobs: Iterable[tuple[Key, Job]], workers: int | None = None, scheduler: str | None = None
-) -> Generator[tuple[Key, Outcome], None, None]:
+) -> Generator[tuple[Key, JobResult], None, None]:
     """Each job's outcome, as it ends. A job whose worker is lost is tried once more, alone."""
     workers = workers or cores()
     if scheduler is None and workers == 1:
         yield from ((key, run_job(job)) for key, job in jobs)
         return
     waiting = iter(jobs)
-    running: dict[Future[Outcome], tuple[Key, Job]] = {}
+    running: dict[Future[JobResult], tuple[Key, Job]] = {}
     lost: list[tuple[Key, Job]] = []
     with contextlib.closing(_Dask(scheduler) if scheduler else _Pool(workers)) as pool:
         while True:
@@ -48,7 +48,7 @@ def run_all(
             }
             if not (running or lost):
                 return
-            for future in wait(running, _LOOK_SECONDS, FIRST_COMPLETED).done:
+            for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
                 key, job = running.pop(future)
                 if future.cancelled() or future.exception():
                     lost.append((key, job))
@@ -59,7 +59,7 @@ def run_all(
                 yield key, _alone(pool, job)
 
 
-def _alone(pool: _Workers, job: Job) -> Outcome:
+def _alone(pool: _Workers, job: Job) -> JobResult:
     future = pool.submit(job)
     try:
         return future.result()
@@ -78,7 +78,7 @@ class _Pool:
         context = multiprocessing.get_context("spawn")
         return ProcessPoolExecutor(self._workers, context, _end_with_parent)
 
-    def submit(self, job: Job) -> "Future[Outcome]":
+    def submit(self, job: Job) -> "Future[JobResult]":
         try:
             return self._pool.submit(run_job, job)
         except RuntimeError:
@@ -119,7 +119,7 @@ class _Dask:
             raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
         self._executor = self._client.get_executor(pure=False)
 
-    def submit(self, job: Job) -> "Future[Outcome]":
+    def submit(self, job: Job) -> "Future[JobResult]":
         self._require_scheduler()
         return self._executor.submit(run_job, job)
 

@@ -12,7 +12,7 @@ from ..errors import InputError
 Place = tuple[str, str]
 
 # Forbidding one sampler of a row forbids them all.
-KIN = (
+SYNONYMS = (
     ("normal", "standard_normal", "randn", "gauss", "normalvariate", "norm"),
     ("exponential", "standard_exponential", "expovariate", "expon"),
     ("gamma", "standard_gamma", "gammavariate"),
@@ -24,7 +24,8 @@ KIN = (
     ("choice", "choices"),
     ("shuffle", "permutation", "permuted"),
 )  # fmt: skip
-# These give the first away, but not the other way round: a Gibbs sampler may use normal draws.
+# Forbidding the key forbids these too, as its draws can be had from them. The reverse does not
+# hold: a Gibbs sampler for a multivariate normal may use normal draws.
 _ALSO = {"normal": ("multivariate_normal", "lognormal", "lognormvariate")}
 _SAMPLERS = (
     ("numpy.random", ""), ("numpy.random", "Generator."), ("numpy.random", "RandomState."),
@@ -56,9 +57,11 @@ def _places(name: str) -> list[Place]:
         raise InputError(f"forbid takes names such as 'normal' or 'math.erf'; got {name!r}.")
     owner, _, last = full.rpartition(".")
     homes = [f"{module}.{prefix}".rstrip(".") for module, prefix in _SAMPLERS]
-    kin = next((row for row in KIN if last in row), (last,))
-    if owner in ("", "scipy.stats", *homes) and any(map(_samplers, kin)):
-        return [place for each in kin + _ALSO.get(kin[0], ()) for place in _samplers(each)]
+    synonyms = next((row for row in SYNONYMS if last in row), (last,))
+    if owner in ("", "scipy.stats", *homes) and any(map(_samplers, synonyms)):
+        return [
+            place for each in synonyms + _ALSO.get(synonyms[0], ()) for place in _samplers(each)
+        ]
     if found := _dotted(full) if owner else _among(_FUNCTIONS, last):
         return found
     known = {key for module, _ in (*_SAMPLERS, *_FUNCTIONS) for key in dir(_find(module, ""))}

@@ -1,4 +1,4 @@
-"""The grading folder's memory: its seed, and each outcome under a digest of what decided it."""
+"""What the grading folder stores: its seed, and each outcome under a digest of what decided it."""
 
 import contextlib
 import json
@@ -10,7 +10,7 @@ from typing import Any
 from ..errors import InputError
 from ..files import read_text, write_atomically
 from ..render.json import result_from, to_plain
-from .jobs import Outcome
+from .jobs import JobResult
 
 SCHEMA = 1
 MANIFEST = "grading.json"
@@ -45,17 +45,17 @@ class Store:
         manifest = {"schema": SCHEMA, "seed": seed, "files": files}
         write_atomically(self.folder / MANIFEST, json.dumps(manifest, indent=1) + "\n")
 
-    def save(self, key: str, outcome: Outcome) -> None:
+    def save(self, key: str, outcome: JobResult) -> None:
         plain = {"schema": SCHEMA, **to_plain(outcome)}
         write_atomically(self._path(key), json.dumps(plain, allow_nan=False) + "\n")
 
-    def load(self, key: str) -> Outcome | None:
+    def load(self, key: str) -> JobResult | None:
         """None if there is none, or only a damaged one, so that the job is run again."""
         try:
             plain: dict[str, Any] = json.loads(read_text(self._path(key), _MAX_BYTES))
             layers = None if plain["layers"] is None else tuple(plain["layers"])
             result = result_from(plain["result"])
-            return Outcome(result, plain["hold"], tuple(plain["remarks"]), layers)
+            return JobResult(result, plain["hold"], tuple(plain["remarks"]), layers)
         except (LookupError, TypeError, ValueError):
             return None
 

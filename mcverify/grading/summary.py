@@ -31,7 +31,7 @@ class Item(NamedTuple):
 
 @dataclass
 class Fault:
-    """One way of going wrong in one task, as it was put to the first student who did so."""
+    """One way of going wrong in one task, with the first such student's message as `example`."""
 
     task: str
     example: str

@@ -26,8 +26,8 @@ from .shortcuts import Place
 # Stands for the type of the exception in the error of a forbidden call. No class has this name.
 FORBIDDEN = "forbidden call"
 _HARNESS = str(Path(__file__).parents[1])
-# What these modules ask for is not for the student: an import is under way, or a name is made up.
-_INNOCENT = ("importlib", "_frozen_importlib", "tempfile", "uuid", "secrets")
+# Calls from these modules are not the student's: they import a library or make up a random name.
+_EXEMPT = ("importlib", "_frozen_importlib", "tempfile", "uuid", "secrets")
 
 
 class WatchedReply(Reply):
@@ -85,7 +85,7 @@ class Watch:
         spec = next(filter(None, specs), None)
         self._importing.remove(name)
         if spec is not None and spec.loader is not None:
-            spec.loader = _Then(spec.loader, self._guard_module)  # type: ignore[assignment]
+            spec.loader = _HookedLoader(spec.loader, self._guard_module)  # type: ignore[assignment]
         return spec
 
     def _guard_module(self, module: ModuleType) -> None:
@@ -119,15 +119,15 @@ class Watch:
     def _guarded_class(self, real: type, label: str) -> type:
         make = self._guarded(real, label)
 
-        class Stand(type):
+        class Guarded(type):
             def __call__(cls, *args: Any, **keywords: Any) -> Any:
-                return (make if cls is stand else super().__call__)(*args, **keywords)
+                return (make if cls is guarded else super().__call__)(*args, **keywords)
 
             def __instancecheck__(cls, instance: object) -> bool:
                 return isinstance(instance, real)
 
-        stand = Stand(real.__name__, (real,), {})
-        return stand
+        guarded = Guarded(real.__name__, (real,), {})
+        return guarded
 
     def _is_students(self, frame: FrameType | None, name: str) -> bool:
         while frame is not None:
@@ -135,9 +135,9 @@ class Watch:
             if file.startswith(self.folder):
                 return True
             if file.startswith(_HARNESS) and file != __file__:
-                # If the harness did not ask for it by name, it is the subject itself, renamed.
+                # The harness calls it. Unless it does so by name, the subject is an alias of it.
                 return name not in frame.f_code.co_names and self._running
-            if module.startswith(_INNOCENT):
+            if module.startswith(_EXEMPT):
                 return False
             frame = frame.f_back
         return True  # It is in a thread, and the harness starts none that draws.
@@ -153,7 +153,7 @@ class Watch:
         raise _Shortcut
 
 
-class _Then:
+class _HookedLoader:
     """A loader that calls `afterwards` with the module that it has run."""
 
     def __init__(self, loader: Any, afterwards: Callable[[ModuleType], None]) -> None:

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from ..result import Result
 
 _FOR_TESTS = 0.9
-# How many other places there will be is not known in advance. Each of the first so many gets an
-# equal part of half of what the tests leave, and later ones a series that sums to the other half.
+# The number of other places is not known in advance. Of the alpha that the tests leave, place k
+# gets N / (2 max(k, N)^2) with this N. The first N sum to 1/2, and the rest to less than 1/2.
 _OTHER_PLACES = 1000
 
 

@@ -2,17 +2,16 @@
 
 import json
 import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 from .. import render
 from ..errors import InputError
 from ..options import DEFAULT_ALPHA
 from ..render import content, text
 from ..render.json import result_from, to_plain
-from ..result import Result, Verdict
+from ..result import Result
 from ..words import clip, counted, number, printable
 from .ledger import Ledger
 
@@ -20,6 +19,16 @@ _MOST_SHOWN = 5
 # pytest keeps over a hundred characters at each end of a repr, and the last hold the seed.
 _ENDING = 60
 _TOLERATED = "The test did not fail on this result. It expects it, or it lacks an assert."
+
+
+class Entry(TypedDict):
+    """A check on its way to the controller. `beyond` is its alpha outside the session's budget."""
+
+    key: list[str | int]
+    verdict: str
+    beyond: float
+    tolerated: bool
+    result: NotRequired[Mapping[str, Any]]
 
 
 def diagnosis(results: Sequence[Result], replay: str) -> str:
@@ -45,7 +54,7 @@ def shorten(error: BaseException, results: Sequence[Result]) -> None:
 
 def pack(result: Result, beyond: float, replay: str | None, tolerated: bool) -> str:
     """One entry, as JSON. It holds the whole result only for a report, which needs `replay`."""
-    entry = {
+    entry: Entry = {
         "key": [result.name, result.subject, result.target, result.seed, result.verdict],
         "verdict": result.verdict,
         "beyond": beyond,
@@ -61,8 +70,7 @@ def closing_lines(packed: Sequence[str], ledger: Ledger) -> list[str]:
     entries = _unpack(packed)
     if not entries:
         return ["mcverify: no checks were made."]
-    counts = Counter(entry["verdict"] for entry in entries)
-    tally = ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in Verdict if counts[verdict])
+    tally = content.verdict_counts(entry["verdict"] for entry in entries)
     lines = [f"mcverify: {counted(len(entries), 'check')}: {tally}. Seed {ledger.seed}."]
     alpha = _total_alpha(entries, ledger)
     if alpha < 1:
@@ -92,11 +100,11 @@ def write_reports(
     return ""
 
 
-def _unpack(packed: Sequence[str]) -> list[dict[str, Any]]:
+def _unpack(packed: Sequence[str]) -> list[Entry]:
     """In the order of their names. Workers repeat what they share, which counts once."""
     entries = {tuple(entry["key"]): entry for entry in map(json.loads, packed)}
     return [entries[key] for key in sorted(entries)]
 
 
-def _total_alpha(entries: Sequence[Mapping[str, Any]], ledger: Ledger) -> float:
+def _total_alpha(entries: Sequence[Entry], ledger: Ledger) -> float:
     return (ledger.alpha or DEFAULT_ALPHA) + sum(entry["beyond"] for entry in entries)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .. import words
@@ -23,7 +23,7 @@ METHOD = (
     "a large-sample approximation. A pass is no proof: it rules out the faults stated with it, and "
     "smaller ones may remain."
 )
-# About eight standard deviations. Among plots of such faults, the kind's own order decides.
+# Plots are ranked by p-value down to this, about eight standard deviations. Smaller ones tie.
 _PLAIN_TO_SEE = 1e-15
 
 
@@ -47,10 +47,15 @@ def title(result: Result) -> str:
     return f"{name} against {result.target}" if result.target else name
 
 
+def verdict_counts(verdicts: Iterable[str]) -> str:
+    """``2 pass, 1 fail``."""
+    counts = Counter(verdicts)
+    return ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in Verdict if counts[verdict])
+
+
 def tally(report: Report) -> str:
     """``3 tasks: 2 pass, 1 fail``."""
-    counts = Counter(task.verdict for task in report.tasks)
-    parts = ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in Verdict if counts[verdict])
+    parts = verdict_counts(task.verdict for task in report.tasks)
     return f"{words.counted(len(report.tasks), 'task')}: {parts}" if parts else "No task was run"
 
 

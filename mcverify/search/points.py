@@ -69,6 +69,11 @@ def read_cases(cases: Any) -> int | None:
     return cases
 
 
+def refuse_too_many(cases: int) -> None:
+    if cases > MAX_CASES:
+        raise InputError(f"The parameters make {cases:,} cases; the limit is {MAX_CASES:,}.")
+
+
 def combinations(lists: Mapping[str, Any]) -> list[dict[str, Any]]:
     """Every way to take one value from each list."""
     return [dict(zip(lists, row, strict=True)) for row in itertools.product(*lists.values())]
@@ -87,7 +92,7 @@ def literal(value: Any) -> str:
 
 
 def survey(space: Space, seed: int) -> dict[str, Range]:
-    """The numbers that `space` asks for, as far as a few trials show."""
+    """The numbers that `space` asks for, as far as a few random points show."""
     random = Random(derive_seed(seed, "survey"))
     ranges: dict[str, Range] = {}
     for point in itertools.islice(_at_random(space, random), _PILOTS):
@@ -97,7 +102,7 @@ def survey(space: Space, seed: int) -> dict[str, Range]:
 
 def enough(ranges: Mapping[str, Range]) -> int:
     """The fewest points that take in the ordinary one, the corners and every order of magnitude."""
-    steps = max((len(span.rungs) - 1 for span in ranges.values()), default=0)
+    steps = max((len(span.knots) - 1 for span in ranges.values()), default=0)
     return 1 + 2 ** min(len(ranges), 3) + steps
 
 

@@ -21,8 +21,17 @@ from ..subjects.base import Code
 from ..subjects.local import wrap
 from ..targets.text import parse_target
 from ..words import clip
-from .outcome import NoUsablePointError
-from .points import MAX_CASES, Space, combinations, enough, lay_out, read_cases, survey
+from .points import (
+    MAX_CASES,
+    Space,
+    combinations,
+    enough,
+    lay_out,
+    read_cases,
+    refuse_too_many,
+    survey,
+)
+from .results import NoUsablePointError
 from .search import search, try_each
 from .strategies import space_of
 
@@ -62,7 +71,7 @@ def check_family(
     rng : int, SeedSequence or Generator, optional
         The source of the seed, which decides the points too. The default is a fresh one.
     draws : int, default 2**20
-        The most draws in one run at one point. A first look uses an eighth.
+        The most draws in one run at one point. The first screening uses an eighth.
     timeout : float, default 60
         The seconds that the subject may take in each step of the search, shared by its points.
     strict : bool
@@ -89,10 +98,7 @@ def check_family(
         fixed = combinations(lists)
         spaces = [space_of(strategies, values) for values in fixed]
         count = cases or _default_cases(spaces, options.seed)
-        if strategies and count * len(spaces) > MAX_CASES:
-            raise InputError(
-                f"The parameters make {count * len(spaces):,} cases; the limit is {MAX_CASES:,}."
-            )
+        refuse_too_many(count * len(spaces) if strategies else 0)
         example = next((point.params for point in lay_out(spaces[0], 1, options.seed)), None)
         if example is None:
             raise InputError("The parameters have no values to try: a filter rejects them all.")
@@ -146,9 +152,7 @@ def _read(params: Any) -> tuple[dict[str, SearchStrategy[Any]], dict[str, list[A
             lists[name] = list(value)
         else:
             lists[name] = [value]
-    listed = math.prod(map(len, lists.values()))
-    if listed > MAX_CASES:
-        raise InputError(f"The parameters make {listed:,} cases; the limit is {MAX_CASES:,}.")
+    refuse_too_many(math.prod(map(len, lists.values())))
     return strategies, lists
 
 

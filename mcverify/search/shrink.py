@@ -35,7 +35,7 @@ def _bisect(point: Point, key: str, digits: int, fails: Callable[[Point | None],
         return point
     path = span.path_to(value, digits)
     best, low, high = point, 0, len(path)
-    # The nearest goes first: if that passes, as it does beside a fault at an end, so do the rest.
+    # Start next to the failing value. If that passes, the fault is narrow and one probe was enough.
     middle = high - 1
     while low < high:
         moved = point.moved(key, path[middle])

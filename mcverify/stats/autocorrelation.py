@@ -13,7 +13,7 @@ from scipy import fft, special
 
 from .counts import Floats
 
-# A transform takes a dozen times the memory of its input.
+# Values transformed in one go. An FFT takes a dozen times the memory of its input.
 _AT_ONCE = 2**20
 
 
@@ -44,7 +44,7 @@ def integrated_time(correlations: Floats) -> float:
     """1 + 2 (rho_1 + rho_2 + ...), by Geyer's initial monotone sequence.
 
     For a reversible chain, the sums of neighbouring pairs are positive and falling. Where the
-    estimates stop being so, they are noise.
+    estimates stop being so they are noise, and the sum ends.
     """
     count = max(1, (len(correlations) - 1) // 2)
     even = correlations[: 2 * count : 2]
@@ -54,7 +54,7 @@ def integrated_time(correlations: Floats) -> float:
 
 
 def effective_size(chains: NDArray[Any]) -> float:
-    """The independent draws that would estimate the mean as well as `chains` do."""
+    """The effective sample size n / tau, at most n log10(n) as in Stan."""
     time = integrated_time(autocorrelation(chains))
     return chains.size / max(time, 1 / math.log10(max(chains.size, 10)))
 

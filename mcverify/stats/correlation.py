@@ -4,7 +4,8 @@ Null: each `later` score is independent of all that precedes it, its `earlier` p
 and each sequence is identically distributed. The centred products then form a martingale, and
 Freedman's inequality bounds their sum. Bernstein's inequality bounds the unknown means and the
 martingale's variance, and Maurer and Pontil's the unknown variances of the scores. Those are nine
-one-sided events, each given e^-L.
+one-sided events, each given the chance e^-L. The p-value is 9 e^-L, at the largest L for which the
+observed sum exceeds the bound.
 """
 
 import math
@@ -13,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+# The values of L that are tried. A coarse grid only costs power; e^-700 is nearly the least double.
 _EXPONENTS = np.geomspace(1, 700, 300)
 _EVENTS = 9
 
@@ -37,15 +39,17 @@ def correlation_test(
     if not spreads[0] * spreads[1] > 0:
         return 1.0, 0.0
     centred = products - earlier.total * later.total / n
-    sigmas, drifts = [], []
+    sigmas, mean_errors = [], []
     for moments, spread in zip((earlier, later), spreads, strict=True):
         sigma = spread * math.sqrt(n / (n - 1)) + moments.width * np.sqrt(2 * _EXPONENTS / (n - 1))
         sigmas.append(np.minimum(sigma, moments.width / 2))
-        drifts.append(sigmas[-1] * np.sqrt(2 * _EXPONENTS / n) + moments.width * _EXPONENTS / n)
-    excess = np.maximum(abs(centred) - n * drifts[0] * drifts[1], 0)
+        mean_errors.append(
+            sigmas[-1] * np.sqrt(2 * _EXPONENTS / n) + moments.width * _EXPONENTS / n
+        )
+    excess = np.maximum(abs(centred) - n * mean_errors[0] * mean_errors[1], 0)
     variance = n * (sigmas[1] * (sigmas[0] + earlier.width * np.sqrt(_EXPONENTS / (2 * n)))) ** 2
-    reached = excess**2 / (2 * variance + 2 * earlier.width * later.width * excess / 3)
-    exponent = float(_EXPONENTS[reached >= _EXPONENTS].max(initial=0))
+    attained = excess**2 / (2 * variance + 2 * earlier.width * later.width * excess / 3)
+    exponent = float(_EXPONENTS[attained >= _EXPONENTS].max(initial=0))
     return min(1.0, _EVENTS * math.exp(-exponent)), centred / (n * spreads[0] * spreads[1])
 
 

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 Floats = NDArray[np.float64]
+# Tolerance: a tail's terms decrease, and are summed until one is below this share of the sum.
+_LAST_TERM = 1e-14
 
 
 def at_least(k: ArrayLike, n: ArrayLike, p: ArrayLike) -> Any:
@@ -64,7 +66,7 @@ def hypergeometric_tail(k: ArrayLike, total: ArrayLike, marked: ArrayLike, drawn
         terms = term[active, None] * np.cumprod(ratios, axis=1)
         beyond[active] += terms.sum(axis=1)
         term[active] = terms[:, -1]
-        active, steps = active[terms[:, -1] > 1e-14 * beyond[active]], steps + len(steps)
+        active, steps = active[terms[:, -1] > _LAST_TERM * beyond[active]], steps + len(steps)
     return at, beyond, np.where(upper, 1.0, -1.0)
 
 

@@ -21,16 +21,21 @@ from scipy import special
 
 from .counts import Floats, at_least, at_most, hypergeometric_tail
 
-# Approximate p-values below this are computed again, exactly.
+# Tolerance: an approximate p-value above both this and alpha is returned as it is, and any other
+# is computed again exactly. So the approximation can cost power, but cannot cause a rejection.
 SCREEN = 0.01
-# A split with no variance adds 1 to Pearson's sum on average, as its randomised score does.
+# Added above and below in Pearson's (k - mean)^2 / variance. A split with no variance then gives 1,
+# which is the mean of its squared exact score.
 _SMOOTHING = 0.05
+# Tolerance: the rounding error of a running sum of probabilities, a few last places of 1.
+_SUM_ERROR = 1e-15
+# The histograms tested have 2^(depth + 1) cells. Each of them costs a Bonferroni factor.
 _DEPTHS = (1, 2, 3, 4, 6, 8, 10, 12, 14, 16, 18)
 
 
 @dataclass(frozen=True)
 class ChiSquare:
-    """The p-value over all resolutions, with the statistic of the most telling one."""
+    """The p-value over all resolutions, with the statistic of the most significant one."""
 
     pvalue: float
     statistic: float
@@ -51,15 +56,15 @@ def goodness_of_fit(
     The true cumulative probability at each of the inner edges may be off by its `tolerance`.
     """
     low, mid, high, depth = _splits(len(counts))
-    seen, mass = _running(counts), _running(masses)
-    play = np.pad(np.zeros(len(counts) - 1) if tolerance is None else tolerance, 1) + 1e-15
-    k, n = seen[mid] - seen[low], seen[high] - seen[low]
-    left, left_play = mass[mid] - mass[low], play[low] + play[mid]
-    right, right_play = mass[high] - mass[mid], play[mid] + play[high]
-    least, most = np.maximum(left - left_play, 0), left + left_play
+    observed, mass = _running(counts), _running(masses)
+    error = np.pad(np.zeros(len(counts) - 1) if tolerance is None else tolerance, 1) + _SUM_ERROR
+    k, n = observed[mid] - observed[low], observed[high] - observed[low]
+    left, left_error = mass[mid] - mass[low], error[low] + error[mid]
+    right, right_error = mass[high] - mass[mid], error[mid] + error[high]
+    least, most = np.maximum(left - left_error, 0), left + left_error
     chances = (
-        least / (least + right + right_play),
-        most / (most + np.maximum(right - right_play, 0)),
+        least / (least + right + right_error),
+        most / (most + np.maximum(right - right_error, 0)),
     )
 
     def squares(scores: list[Floats]) -> Floats:

@@ -9,10 +9,12 @@ from scipy import special
 
 from .counts import Floats
 
-# The chance that a bound on a value's mass is wrong, or that a stretch recurs by luck. It is far
-# below any share of alpha that is in practical use, and it is added to the p-values.
+# Tolerance: the chance that a bound on a value's mass is wrong, or that a stretch recurs by luck.
+# It is far below any share of alpha that is in practical use, and it is added to the p-values.
 NEGLIGIBLE = 1e-30
+# Where only a longer stretch would be significant, none is looked for. This costs power alone.
 _MAX_STRETCH = 4096
+# The multiplier of Fibonacci hashing, 2^64 over the golden ratio.
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -69,8 +71,8 @@ def repeated_stretch(x: NDArray[Any], mass: float) -> Stretch | None:
     hashes = (x + 0.0).view(np.uint64)
     while span < length:
         shift = min(span, length - span)
-        mixed = _stirred(hashes, 32)
-        hashes = _stirred(mixed[:-shift], 29)
+        mixed = _mix(hashes, 32)
+        hashes = _mix(mixed[:-shift], 29)
         hashes += mixed[shift:]
         span += shift
     ordered = np.sort(hashes)
@@ -84,7 +86,7 @@ def repeated_stretch(x: NDArray[Any], mass: float) -> Stretch | None:
     return Stretch(first, second, run) if run >= length else None
 
 
-def _stirred(hashes: NDArray[np.uint64], shift: int) -> NDArray[np.uint64]:
+def _mix(hashes: NDArray[np.uint64], shift: int) -> NDArray[np.uint64]:
     """One round of mixing, with a single new array, as allocating is most of the cost."""
     mixed = hashes >> np.uint64(shift)
     mixed ^= hashes

@@ -9,14 +9,18 @@ from numpy.typing import NDArray
 
 from .counts import Floats
 
-# A few operations each round once, so a correct result may be this many last places off.
+# Tolerance: a correct result may be this many units in the last place off, as each of a few
+# operations rounds once.
 ULPS = 4
-# With fewer distinct values, any pattern among them could be chance.
+# Tolerance: no rounding is inferred from fewer distinct values, as any pattern could be chance.
 _MIN_DISTINCT = 8
-# A grid must be this much coarser than a double's last place before it can be told from none.
+# Tolerance: a grid counts only if its step is this many times the last place of the values' type.
+# A value then lies within ULPS of it by chance at most 2 ULPS / 64 = 1/8 of the time.
 _MARGIN = 64
+# The most distinct values that are examined.
 _SAMPLE = 1024
-# Values of a finer grid may lie just midway. This part of a step sends them all the same way.
+# Tolerance: a value may lie exactly midway between two grid points. Shifting by this share of a
+# step rounds all such values the same way, whatever their floating-point error.
 NUDGE = 1e-6
 _BITS = {"double": 64, "single": 32, "half": 16}
 
@@ -123,12 +127,14 @@ def _digits(x: Floats) -> Rounding | None:
 
 def _even(distinct: Floats) -> Rounding | None:
     """Any even grid, such as k/32767, that is coarse enough for two values to be neighbours."""
+    # Tolerance: nine gaps in ten must be below 1e4 steps, and those within 1e-5 of a whole number
+    # of steps. A gap of continuous values is that close with a chance of 2e-5.
     gaps = np.diff(distinct)
     for step in gaps.min() / np.arange(1, 5):
         multiples = gaps / step
-        telling = multiples < 1e4
-        on_grid = np.abs(multiples - np.rint(multiples))[telling] < 1e-5
-        if telling.mean() > 0.9 and on_grid.all():
-            exact = float(gaps[telling].sum() / np.rint(multiples[telling]).sum())
+        small = multiples < 1e4
+        on_grid = np.abs(multiples - np.rint(multiples))[small] < 1e-5
+        if small.mean() > 0.9 and on_grid.all():
+            exact = float(gaps[small].sum() / np.rint(multiples[small]).sum())
             return Rounding("grid", exact, float(distinct[len(distinct) // 2]))
     return None

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .counts import Floats, deviance
 
-# Widths grow by this ratio, so some interval covers most of any that is left out.
+# Widths grow by this ratio, so any interval holds a scanned one of at least 1 / 1.4 of its width.
 _WIDER = 1.4
 
 

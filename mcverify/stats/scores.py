@@ -15,9 +15,11 @@ from scipy import special
 from .counts import Floats
 from .multinomial import SCREEN
 
-# Further out, a handful of draws would rule the higher scores; exact tail counts take over there.
+# Normal scores are clipped here, at a tail of 3e-5, or a few draws would dominate the polynomials.
+# Any score gives a valid test, so this affects power alone.
 _CLIP = 4.0
-# Every tilt gives a valid bound. These multiples of the Gaussian optimum are tried.
+# Chernoff's bound exp(K(t) - t s) holds for every t > 0. These multiples of the t that is best for
+# a normal sum are tried.
 _TILTS = np.array([0.02, 0.05, 0.12, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0, 1.2, 1.6, 3.0])
 
 
@@ -30,7 +32,7 @@ def hermite_scores(masses: Floats, orders: int = 4) -> list[Floats]:
         for earlier in found:
             score = score - earlier * float(np.sum(masses * score * earlier))
         norm = math.sqrt(float(np.sum(masses * score**2)))
-        if norm < 1e-6:
+        if norm < 1e-6:  # There are too few cells for a polynomial of this degree.
             break
         found.append(score / norm)
     return found[1:]
@@ -49,8 +51,8 @@ def score_test(
 
     def cumulant(tilted: Floats) -> Floats:
         grown = np.expm1(tilted)
-        play = np.sum(np.abs(np.diff(grown, axis=1)) * tolerance, axis=1)
-        return n * np.log1p(np.sum(grown * masses, axis=1) + play)
+        error = np.sum(np.abs(np.diff(grown, axis=1)) * tolerance, axis=1)
+        return n * np.log1p(np.sum(grown * masses, axis=1) + error)
 
     return _chernoff(total, excess, n, score, cumulant, alpha)
 
@@ -87,6 +89,7 @@ def _chernoff(
     rough = float(2 * special.ndtr(-abs(z)))
     if rough > max(SCREEN, alpha):
         return rough, z
+    # The cap keeps t times the score below 3 * 200, so that its exponential cannot overflow.
     tilts = _TILTS * min(excess / variance, 200 / float(np.abs(score).max()))
     exponents = cumulant(np.outer(math.copysign(1, total) * tilts, score)) - tilts * abs(total)
     return float(2 * np.exp(np.minimum(exponents.min(), -math.log(2)))), z

@@ -1,4 +1,4 @@
-"""Fill a function's parameters by name. Where that is ambiguous, ask."""
+"""Fill a function's parameters by name. Where that is ambiguous, refuse and suggest a call."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -65,7 +65,7 @@ def with_uniforms(
     def call(*numbers: Any, **values: Any) -> Any:
         return binding.apply(function, {**values, **dict(zip(uniforms, numbers, strict=True))})
 
-    # A function that is also given a state makes one move; any other makes n draws.
+    # A kernel, which also takes a state, is called once. A sampler is called for n draws.
     counted = "n" in contract.roles and not set(others) & contract.roles.keys() - {"n"}
     roles = {role: role for role in (*others, "rng", *(["n"] if counted else []))}
     text = f"{binding.text} with {', '.join(uniforms)} uniform on [0, 1)"

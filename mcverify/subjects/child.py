@@ -12,7 +12,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from typing import IO, Any
+from typing import IO, Any, TypedDict
 
 from ..errors import AmbiguousCallError, InputError, SubjectError
 from . import wire
@@ -22,6 +22,14 @@ from .callee import Callee, blame_subject, is_ours
 WHERE_SIGNAL = getattr(signal, "SIGUSR1", None)
 _STACK = "Stack (most recent call first):"
 _FRAME = re.compile(r'  File "(.*)", line \d+ in .*')
+
+
+class Loaded(TypedDict):
+    """The reply to the first request, which loads the subject."""
+
+    roles: list[str]
+    call: str
+    warnings: list[str]
 
 
 def main() -> None:
@@ -35,7 +43,7 @@ def main() -> None:
     wire.send(replies, {"ok": None})
     loaded: list[Callee] = []
 
-    def start(prepare: Callable[[], None] | None, *what: Any) -> dict[str, Any]:
+    def start(prepare: Callable[[], None] | None, *what: Any) -> Loaded:
         if prepare is not None:
             prepare()
         with blame_subject():
@@ -50,7 +58,7 @@ def main() -> None:
         except EOFError:
             os._exit(0)  # The subject's threads and exit handlers must not hold the child up.
         try:
-            reply: dict[str, Any] = {"ok": (loaded[0].drive if loaded else start)(*request)}
+            reply: dict[str, object] = {"ok": (loaded[0].drive if loaded else start)(*request)}
         except SubjectError as error:
             reply = {"error": str(error), "traceback": error.traceback, "raised": error.raised}
         except InputError as error:
@@ -59,9 +67,9 @@ def main() -> None:
         wire.send(replies, reply)
 
 
-def hang_traceback(said: str) -> str:
+def hang_traceback(stderr: str) -> str:
     """The user's part of the stack with which a child's standard error ends."""
-    frames = _FRAME.finditer(said.rpartition(_STACK)[2]) if _STACK in said else ()
+    frames = _FRAME.finditer(stderr.rpartition(_STACK)[2]) if _STACK in stderr else ()
     own = [f"{frame[0]}\n" for frame in frames if not is_ours(frame[1])]
     return "".join(["It was stopped at (most recent call last):\n", *own[::-1]]) if own else ""
 

@@ -88,7 +88,7 @@ def _callee(
         f" with {', '.join(space.pinned)} set in the file" if space.pinned else ""
     )
     callee = Callee(function, text, contract, params, replace(binding, text=text))
-    callee.warnings = space.warnings  # One list, for the script may give cause for more later.
+    callee.warnings = space.warnings  # Shared, as later runs of the script may add to it.
     return callee
 
 

@@ -63,7 +63,7 @@ def load_object(source: Source) -> Any:
             return space.find(space.name)
         with _imports_undone(), contextlib.chdir(space.runner.workspace.folder):
             space.load(wanted, {})
-    # A target has no result to carry a warning, and one that is half made would blame the subject.
+    # A half-loaded target could fail a correct subject, so here every failure is raised.
     for failure in space.runner.failures:
         failure.raise_again()
     space.names["__file__"] = str(space.script.path)

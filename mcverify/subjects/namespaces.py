@@ -98,7 +98,7 @@ class ScriptNamespace(Namespace):
             self.runner.warn(f"{self.script.path.name} depends on the clock, so it was run once.")
         names = self.names if self._reads_clock else self._run()
         for failure in self.runner.failures:
-            # Where something is merely absent, the statement is more likely to save or plot.
+            # A statement that lacks a module, name or file probably only saves or plots.
             absent = isinstance(failure.error, ImportError | NameError | OSError)
             if failure.part.effect.writes & self._wanted and not absent:
                 failure.raise_again()
@@ -106,7 +106,7 @@ class ScriptNamespace(Namespace):
 
     @functools.cached_property
     def _reads_clock(self) -> bool:
-        """If that seeds it, runs within one second would repeat each other through no fault."""
+        """If it seeds itself from the clock, runs within one second would give equal draws."""
         calls = (call for part in self._plan.parts for call in Uses.of(part.node).calls)
         return any(
             self._plan.analysis.library(c).startswith(("time.time", "datetime.")) for c in calls

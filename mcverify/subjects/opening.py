@@ -12,8 +12,9 @@ from ..errors import InputError, suggestion
 from ..options import Options
 from .base import Subject
 from .contract import Contract
+from .launch import Launch
 from .program import command_words
-from .remote import Launch, Remote
+from .remote import Remote
 from .saved import Saved, files_of
 from .source import OPTIONS, STANDARD_INPUT, Source
 

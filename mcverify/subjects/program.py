@@ -19,11 +19,11 @@ from numpy.typing import NDArray
 from ..errors import InputError, SubjectError, nearest
 from .binding import Binding
 from .callee import Callee
+from .clock_seed import ClockSeedGuard
 from .contract import Contract
 from .launch import ending
 from .scripts.workspace import Workspace
 from .source import Source
-from .steady import Steady
 from .tables import columns
 from .tables.arrays import from_raw, raw_type
 from .tables.blocks import read_blocks
@@ -35,7 +35,7 @@ from .tables.text import TextReader
 STREAM_ROWS = 2**17
 # One that is given n may print a burn-in or pairs too, but past this it is stopped.
 _MOST_PER_DRAW = 4
-# So many rows show how a table is laid out; so few numbers are an estimate and its error.
+# _LONG rows are enough to tell a table's layout. Up to _FEW numbers are an estimate and its error.
 _LONG, _FEW = 32, 3
 # Files beside the program, up to this size, are copied for it to read by a relative path.
 _SMALL_FILE = 2**18
@@ -45,13 +45,19 @@ _SHELL_WORDS = re.compile(r"\|\|?|&&?|;|[12]?>.*|<")
 _STDERR_KEPT = 2000
 
 
+def split_command(command: str | None) -> list[str]:
+    """The words of a command, as a shell would split it."""
+    text = command or ""
+    try:
+        return shlex.split(text.replace("\\", "\\\\") if os.name == "nt" else text)
+    except ValueError as error:
+        raise InputError(f"Cannot read the command {command!r}: {error}.") from None
+
+
 def command_words(source: Source) -> list[str]:
     """The command's words, with the program and the files that it names as full paths."""
     command = source.command or ""
-    try:
-        words = shlex.split(command.replace("\\", "\\\\") if os.name == "nt" else command)
-    except ValueError as error:
-        raise InputError(f"Cannot read the command {command!r}: {error}.") from None
+    words = split_command(command)
     if not words:
         raise InputError("The command is empty.")
     for word in filter(_SHELL_WORDS.fullmatch, command.split()):
@@ -89,7 +95,7 @@ def load_program(source: Source, contract: Contract, params: Mapping[str, Any]) 
             workspace.provide(entry, workspace.folder / entry.name)
     program = Program(words, source, workspace.folder)
     text = source.command or ""
-    function = program if "seed" in used else Steady(program, program.warnings)
+    function = program if "seed" in used else ClockSeedGuard(program, program.warnings)
     callee = Callee(function, text, contract, params, Binding((), {n: n for n in used}, text))
     callee.warnings = program.warnings
     callee.costly, callee.printed = True, source.binary is None
@@ -153,7 +159,7 @@ class Program:
         except InputError as error:
             run.finish(patience=0.5)  # If it crashed, that is the better explanation.
             raise SubjectError(
-                f"The program's output cannot be used. {error}", run.said()
+                f"The program's output cannot be used. {error}", run.stderr()
             ) from None
 
     def _values(self, table: Table, count: int | None) -> Any:
@@ -211,9 +217,9 @@ class _Run:
         """Wait for the end, and raise unless it was a good one."""
         with contextlib.suppress(subprocess.TimeoutExpired):
             if status := self._process.wait(patience):
-                raise SubjectError.of_process(f"The program {ending(status)}.", self.said())
+                raise SubjectError.of_process(f"The program {ending(status)}.", self.stderr())
 
-    def said(self) -> str:
+    def stderr(self) -> str:
         """The end of what it wrote to standard error."""
         self._errors.seek(max(self._errors.seek(0, os.SEEK_END) - _STDERR_KEPT, 0))
         return self._errors.read().decode(errors="replace")

@@ -15,10 +15,9 @@ from ..options import Options
 from . import wire
 from .base import Code
 from .callee import Driver
-from .child import WHERE_SIGNAL, hang_traceback
+from .child import WHERE_SIGNAL, Loaded, hang_traceback
 from .contract import Contract
-from .launch import Launch as Launch
-from .launch import Process, ending
+from .launch import Launch, Process, ending
 from .seeding import Position
 from .source import Source
 
@@ -30,7 +29,7 @@ _TICK = 0.05
 _STDERR_KEPT = 2000
 
 
-class LastWords(threading.Thread):
+class StderrTail(threading.Thread):
     """Drains a pipe, and keeps only the end of what came."""
 
     def __init__(self, stream: IO[bytes]) -> None:
@@ -48,7 +47,7 @@ class LastWords(threading.Thread):
         return self._kept.decode(errors="replace")
 
 
-def outwait(process: Process, thread: threading.Thread, seconds: float) -> bool:
+def join_within(process: Process, thread: threading.Thread, seconds: float) -> bool:
     """Wait for `thread` while `process` has used less than `seconds`. Say whether it ended."""
     deadline = process.clock() + seconds
     thread.join(min(seconds, _TICK))
@@ -84,7 +83,8 @@ class Remote(Code):
                 f"of {self._load_seconds:g} s."
             )
             self._exchange(None, START_SECONDS, late)
-            about = self._exchange((self._launch.prepare, *self._what), self._load_seconds, late)
+            request = (self._launch.prepare, *self._what)
+            about: Loaded = self._exchange(request, self._load_seconds, late)
         except BaseException:
             self._cleanup.close()
             raise
@@ -105,14 +105,14 @@ class Remote(Code):
         scratch = tempfile.TemporaryDirectory(prefix="mcverify-", ignore_cleanup_errors=True)
         self._process = self._launch.start(Path(self._cleanup.enter_context(scratch)))
         self._cleanup.callback(self._stop)
-        self._said = LastWords(self._process.stderr)
+        self._stderr = StderrTail(self._process.stderr)
 
     def _exchange(self, request: Any, seconds: float, late: SubjectError) -> Any:
         """Send a request and wait for the reply. A thread does the waiting, as pipes can block."""
         data = None if request is None else pickle.dumps(request)
         outcome: list[Any] = []
 
-        def talk() -> None:
+        def send_and_receive() -> None:
             try:
                 if data is not None:
                     wire.send_bytes(self._process.stdin, data)
@@ -120,10 +120,10 @@ class Remote(Code):
             except (EOFError, OSError, ValueError) as error:
                 outcome.append(error)
 
-        self._talker = threading.Thread(target=talk, daemon=True)
-        self._talker.start()
-        if not outwait(self._process, self._talker, seconds):
-            late.traceback = self._whereabouts()
+        self._exchanger = threading.Thread(target=send_and_receive, daemon=True)
+        self._exchanger.start()
+        if not join_within(self._process, self._exchanger, seconds):
+            late.traceback = self._stop_with_traceback()
             raise late
         self._launch.observe(outcome[0])
         match outcome[0]:
@@ -136,21 +136,21 @@ class Remote(Code):
             case EOFError() | OSError():
                 how = ending(self._stop(patience=2))
                 raise SubjectError.of_process(
-                    f"The subject's process {how} before it returned.", self._said.text()
+                    f"The subject's process {how} before it returned.", self._stderr.text()
                 )
         raise SubjectError(f"The subject's process sent an unusable reply: {outcome[0]!s:.200}.")
 
-    def _whereabouts(self) -> str:
+    def _stop_with_traceback(self) -> str:
         """Stop the child by a signal on which it first says which lines it was running."""
         if WHERE_SIGNAL is not None:
             self._process.signal(WHERE_SIGNAL)
         self._stop(patience=1 if WHERE_SIGNAL else 0)
-        return hang_traceback(self._said.text())
+        return hang_traceback(self._stderr.text())
 
     def _stop(self, patience: float = 0) -> int:
         status = self._process.stop(patience)
-        self._talker.join(1)
-        if not self._talker.is_alive():  # Closing a pipe that a thread still reads would block.
+        self._exchanger.join(1)
+        if not self._exchanger.is_alive():  # Closing a pipe that a thread still reads would block.
             for pipe in (self._process.stdin, self._process.stdout):
                 with contextlib.suppress(OSError):
                     pipe.close()

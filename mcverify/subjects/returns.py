@@ -38,11 +38,6 @@ def as_numbers(value: Any) -> NDArray[Any]:
         raise SubjectError("The subject returned an integer too large for a float.") from None
 
 
-def main_part(value: Any) -> Any:
-    """Element 0 of a tuple, which is where people put the main result; else the value itself."""
-    return value[0] if isinstance(value, tuple) and value else value
-
-
 def _not_a_number(item: Any, *, alone: bool) -> str:
     if item is None:
         if alone:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..errors import InputError, nearest
-from ..search.points import MAX_CASES, enough, read_cases
+from ..search.points import enough, read_cases, refuse_too_many
 from ..search.ranges import Range
 
 # Each point starts a child process, so a range gets more than this only when asked.
@@ -20,9 +20,7 @@ def read_params(table: Any) -> dict[str, Any]:
         raise InputError(f"params must be a table, such as {{a = [0.5, 2]}}; got {table!r}.")
     params = {name: _read(name, value) for name, value in table.items()}
     listed = math.prod(len(values) for values in params.values() if isinstance(values, tuple))
-    cases = listed * points_to_search(params)
-    if cases > MAX_CASES:
-        raise InputError(f"The parameters make {cases:,} cases; the limit is {MAX_CASES:,}.")
+    refuse_too_many(listed * points_to_search(params))
     return params
 
 

@@ -65,18 +65,18 @@ def _suite(document: Mapping[str, Any], path: Path) -> Suite:
     make_options(document.get("alpha"), seed)
     defaults = read_shared(document)
 
-    tasks, seen = [], Counter[str]()
+    tasks, counts = [], Counter[str]()
     for number, table in enumerate(tables, 1):
         try:
             task = make_task({**defaults, **table}, path.parent)
         except InputError as error:
             named = f" ({table['name']})" if "name" in table else ""
             raise InputError(f"task {number}{named}: {error}") from None
-        seen[task.name] += 1
-        if seen[task.name] > 1:
+        counts[task.name] += 1
+        if counts[task.name] > 1:
             if "name" in table:
                 raise InputError(f"Two tasks are named {task.name!r}.")
-            task = replace(task, name=f"{task.name} ({seen[task.name]})")
+            task = replace(task, name=f"{task.name} ({counts[task.name]})")
         tasks.append(task)
     title = str(document.get("title", path.name))
     return Suite(title, tuple(tasks), document.get("alpha"), seed, grading)

@@ -17,8 +17,8 @@ from ..engine.execute import Opener, execute
 from ..errors import InputError
 from ..options import Options, derive_seed, make_options
 from ..result import Check, Result, Verdict
+from ..subjects.launch import Launch
 from ..subjects.opening import open_source
-from ..subjects.remote import Launch
 from .cases import run_cases
 from .settings import realise
 from .task import Task
@@ -52,12 +52,12 @@ def run_guarded(task: Task, options: Options, launch: Launch | None = None) -> R
     try:
         return run_task(task, options, launch)
     except InputError as error:
-        return unrun(task, options, "input", str(error))
+        return error_result(task, options, "input", str(error))
     except Exception as error:
-        return unrun(task, options, "harness", f"mcverify itself failed: {error!r}.")
+        return error_result(task, options, "harness", f"mcverify itself failed: {error!r}.")
 
 
-def unrun(task: Task, options: Options, cause: str, message: str) -> Result:
+def error_result(task: Task, options: Options, cause: str, message: str) -> Result:
     """The ``error`` result of a task that could not be run."""
     checks = (Check(cause, Verdict.ERROR, message),)
     return Result(
@@ -103,7 +103,7 @@ def run_jobs(jobs: Sequence[Job], workers: int | None = None) -> tuple[Result, .
         pool.shutdown(wait=False, cancel_futures=True)
     lost = "A worker process died before this task was done. Try --workers 1 to find the cause."
     return tuple(
-        unrun(*job, "harness", lost)
+        error_result(*job, "harness", lost)
         if isinstance(future.exception(), BrokenProcessPool)
         else future.result()
         for job, future in zip(jobs, futures, strict=True)

@@ -10,8 +10,11 @@ from ..stats.counts import Floats
 from .functions import Pointwise
 from .law import Univariate
 
+# Tolerance: a formula may leave [0, 1], or decrease, by this much and still count as a CDF.
 _NEAR = 1e-9
-# A sum of masses may end this far from 1.
+# Tolerance: it must start within this of 0, and end within this of 1.
+_ENDS = 1e-6
+# Tolerance: the CDF of a discrete law may rise by this much between two whole numbers.
 _ROUNDING = 1e-13
 _MAGNITUDES = np.concatenate([2.0 ** np.arange(-1000, -40, 20), 2.0 ** np.arange(-40, 64, 0.125)])
 _MAGNITUDES = np.concatenate([_MAGNITUDES, 2.0 ** np.arange(64, 1000, 20)])
@@ -21,11 +24,12 @@ _LEVELS = np.array([1e-5, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1 - 1e-5])
 
 
 class FromCdf(Univariate):
-    """People write ``x**2`` or ``1 - exp(-x)`` and mean only the stretch that climbs from 0 to 1.
+    """People write ``x**2`` or ``1 - exp(-x)`` and mean only the stretch that rises from 0 to 1.
 
     That stretch is found here, and the function is taken as 0 before it and 1 after it.
     """
 
+    # Tolerance: a formula near 1 loses some fifty last places to cancellation.
     absolute_error = 1e-14
     may_have_atoms = True
 
@@ -33,20 +37,22 @@ class FromCdf(Univariate):
         self.text = f"the CDF {getattr(function, '__name__', '')}".strip()
         self._function = Pointwise(function, "CDF")
         points, values = self._scan()
-        # Each pass looks closer at the ends of the climbs, where a formula may turn or break off.
+        # Each pass refines the grid 16-fold at the ends of the increasing runs: 16^14 > 2^53.
         for _ in range(14):
-            climbs = _climbs(points, values)
-            turns = np.unique([end for climb in climbs[:8] for end in climb]).astype(int)
+            runs = _increasing_runs(points, values)
+            turns = np.unique([end for run in runs[:8] for end in run]).astype(int)
             around = points[np.clip([turns - 1, turns + 1], 0, len(points) - 1)]
             extra = np.setdiff1d(np.linspace(around[0], around[1], 33), points)
             points, order = np.unique(np.concatenate([points, extra]), return_index=True)
             values = np.concatenate([values, self._function(extra)])[order]
         # A step function may be undefined below its first step, and so never be near 0.
-        from_zero = (values < 1e-6) | (
+        from_zero = (values < _ENDS) | (
             np.roll(np.isnan(values), 1) & (points % 1 == 0) & (values < 1)
         )
         whole = [
-            (a, b) for a, b in _climbs(points, values) if from_zero[a] and values[b] > 1 - 1e-6
+            (a, b)
+            for a, b in _increasing_runs(points, values)
+            if from_zero[a] and values[b] > 1 - _ENDS
         ]
         if not whole:
             raise InputError(
@@ -97,21 +103,21 @@ class FromCdf(Univariate):
         return self._landmarks
 
 
-def _climbs(points: Floats, values: Floats) -> list[tuple[int, int]]:
+def _increasing_runs(points: Floats, values: Floats) -> list[tuple[int, int]]:
     """The stretches in which the values rise within [0, 1]: the highest first, then the nearest."""
     held = np.clip(values, 0, 1)
     usable = (values >= -_NEAR) & (values <= 1 + _NEAR)
     rising = usable[:-1] & usable[1:] & (np.diff(held) >= -_NEAR)
     turns = np.flatnonzero(np.diff(rising, prepend=False, append=False))
-    climbs = [(int(a), int(b)) for a, b in zip(turns[::2], turns[1::2], strict=True)]
-    # A climb may be so steep that it holds one point of the scan, or none.
-    leaps = np.flatnonzero(
+    runs = [(int(a), int(b)) for a, b in zip(turns[::2], turns[1::2], strict=True)]
+    # A rise may be so steep that it holds one point of the scan, or none.
+    jumps = np.flatnonzero(
         (values[:-1] < values[1:]) & (values[:-1] < 1) & (values[1:] > 0) & ~rising
     )
-    climbs += [(int(a), int(a)) for a in leaps]
+    runs += [(int(a), int(a)) for a in jumps]
 
-    def rank(climb: tuple[int, int]) -> tuple[float, float, bool]:
-        a, b = climb
+    def rank(run: tuple[int, int]) -> tuple[float, float, bool]:
+        a, b = run
         return -round(held[b] - held[a], 1), max(points[a], -points[b], 0), points[b] <= 0
 
-    return sorted(climbs, key=rank)
+    return sorted(runs, key=rank)

@@ -18,15 +18,24 @@ from .law import Univariate
 
 _ROUNDS = 100
 _MAX_PIECES = 96
-# Tail cells shrink by a third each, and by far more once no run would be expected to reach them.
+# A tail cell holds at most _TAIL_STEP times the mass beyond it. Past a tail mass of _FAR, which no
+# run is expected to reach, the ratio is _FAR_STEP.
 _TAIL_STEP, _FAR_STEP, _FAR = 0.35, 40.0, 1e-9
+# The mass at each end that counts as a tail. The rest is the bulk.
 _TAIL = 1e-3
-# A tail cell is distrusted if its mass and the density at its ends differ by this factor. The
-# margin is wide because densities with huge parameters are themselves noisy.
+# Tolerance: a tail cell is distrusted if its mass differs by this factor from its width times the
+# density at its ends. The factor is large because densities with huge parameters are noisy.
 _DISAGREEMENT = 8.0
-_WORTH_A_NOTE = 1e-6
-_MAX_DISORDER = 1e-6
+# A distrusted tail gets a note if it holds more than this mass.
+_NOTED_MASS = 1e-6
+# Tolerance: a CDF is refused if it decreases by more than this, or if a cell above _MAX_CELL
+# cannot be split. A smaller decrease is added to the cells' tolerance.
+_MAX_DECREASE = 1e-6
 _MAX_CELL = 0.2
+# Tolerance: where rounding moves a value by less than _SMALL_SHIFT of the neighbouring cells'
+# widths, it is taken to carry _SMALL_SHARE of their mass. That allows a density of ten times the
+# cell's mean at its edge.
+_SMALL_SHIFT, _SMALL_SHARE = 1e-6, 1e-5
 _LARGEST = float(np.finfo(float).max)
 
 
@@ -60,40 +69,42 @@ def cut(law: Univariate, count: int) -> Cells:
     points = np.concatenate([law.landmarks(), [low - law.discrete, high]])
     cells = _evaluate(law, _usable(law, points))
     tried = cells.edges
-    for turn in range(_ROUNDS):
+    for iteration in range(_ROUNDS):
         if not len(cells.edges) or len(tried) > 20 * count + 20_000:
             break
-        points = np.concatenate([_inward(law, cells, count, turn), _outward(law, cells, turn)])
+        points = np.concatenate(
+            [_inward(law, cells, count, iteration), _outward(law, cells, iteration)]
+        )
         points = np.setdiff1d(_usable(law, points), tried, assume_unique=True)
         if not len(points):
             break
         tried, cells = np.concatenate([tried, points]), _merged(cells, _evaluate(law, points))
-    return _audited(law, cells)
+    return _trusted_part(law, cells)
 
 
 def allow_rounding(law: Univariate, cells: Cells, rounding: Rounding) -> Cells:
-    """Add to each edge's slack the mass that rounding could carry across it."""
-    reach = rounding.max_error(cells.edges) + law.least_rounding
+    """Add to each edge's tolerance the mass that rounding could carry across it."""
+    max_error = rounding.max_error(cells.edges) + law.least_rounding
     if rounding.form == "single":
-        reach = np.where(np.abs(cells.edges) > np.finfo("f4").max, np.inf, reach)
+        max_error = np.where(np.abs(cells.edges) > np.finfo("f4").max, np.inf, max_error)
     if law.discrete:
-        reach = np.where(np.abs(cells.edges) >= 2**53, reach, 0)
+        max_error = np.where(np.abs(cells.edges) >= 2**53, max_error, 0)
     widths = np.diff(cells.edges, prepend=-np.inf, append=np.inf)
     masses = cells.masses
-    # Against a cell a million times wider, a small fraction of the cell's mass covers it.
-    near = reach > 1e-6 * np.minimum(widths[:-1], widths[1:])
-    moved = np.where(reach > 0, 1e-5 * np.maximum(masses[:-1], masses[1:]), 0)
-    near |= (reach > 0) & (law.may_have_atoms or len(cells.edges) < 2)
+    near = max_error > _SMALL_SHIFT * np.minimum(widths[:-1], widths[1:])
+    moved = np.where(max_error > 0, _SMALL_SHARE * np.maximum(masses[:-1], masses[1:]), 0)
+    near |= (max_error > 0) & (law.may_have_atoms or len(cells.edges) < 2)
     if near.any():
         x, lower = cells.edges[near], cells.below[near] < 0.5
-        for shifted in (x - reach[near], x + reach[near]):
+        for shifted in (x - max_error[near], x + max_error[near]):
             below, above = _both_tails(law, shifted)
             change = np.where(lower, below - cells.below[near], above - cells.above[near])
             moved[near] = np.maximum(moved[near], np.nan_to_num(np.abs(change), nan=1.0))
-    # An edge amid mass that underflows, or rounds to an end, would only blunt the tests.
+    # Drop an edge across which rounding moves far more mass than is typical, as where values
+    # underflow: its large tolerance would cost power. Any choice of edges is valid.
     bulk = np.minimum(cells.below, cells.above) > _TAIL
     for end in (*law.support, *[0.0] * (rounding.form == "single")):
-        bulk &= reach < np.abs(cells.edges - end)
+        bulk &= max_error < np.abs(cells.edges - end)
     typical = np.median(moved[bulk]) if bulk.any() and rounding.form != "double" else 0.0
     return replace(cells, tolerance=cells.tolerance + moved).only(moved <= max(1e-4, 8 * typical))
 
@@ -161,7 +172,7 @@ def _floor(law: Univariate) -> float:
     return max(1e-18, 4 * law.absolute_error)
 
 
-def _inward(law: Univariate, cells: Cells, count: int, turn: int) -> Floats:
+def _inward(law: Univariate, cells: Cells, count: int, iteration: int) -> Floats:
     """Points that divide the cells which are still too heavy."""
     tail = np.minimum(cells.below[:-1], cells.above[1:])
     step = np.where(tail > _FAR, _TAIL_STEP if count > 64 else 2, _FAR_STEP)
@@ -177,14 +188,14 @@ def _inward(law: Univariate, cells: Cells, count: int, turn: int) -> Floats:
     a, b = cells.edges[cell], cells.edges[cell + 1]
     even = a * (1 - t) + b * t
     small, large = np.minimum(np.abs(a), np.abs(b)), np.maximum(np.abs(a), np.abs(b))
-    # Mass that stays put through even cuts lies at a far smaller scale, beside a pole or a tail.
-    wide = (turn > 2) & (a * np.sign(b) >= 0) & (large > 64 * small) & (not law.discrete)
+    # A cell that is still heavy after three even divisions is divided on a log scale instead.
+    wide = (iteration > 2) & (a * np.sign(b) >= 0) & (large > 64 * small) & (not law.discrete)
     logs = np.log(np.maximum(small, 5e-324)) * (1 - t) + np.log(large) * t
     points = np.where(wide, np.sign(a + b) * np.exp(logs), even)
     return np.append(points, 0.0) if np.any((a < 0) & (b > 0)) else points
 
 
-def _outward(law: Univariate, cells: Cells, turn: int) -> Floats:
+def _outward(law: Univariate, cells: Cells, iteration: int) -> Floats:
     """Points further into each tail that still has mass, while the tail keeps falling."""
     points = []
     for edges, tail, sign in (
@@ -195,33 +206,33 @@ def _outward(law: Univariate, cells: Cells, turn: int) -> Floats:
         if tail[0] > _floor(law) and not stalled:
             centre = edges[int(np.argmin(np.abs(tail - 0.5)))]
             span = abs(edges[0] - centre) or max(1.0, abs(centre) * 1e-9)
-            growth = 1.0 if turn < 4 else 4.0 ** (turn - 3) if turn > 12 else 3.0
+            growth = 1.0 if iteration < 4 else 4.0 ** (iteration - 3) if iteration > 12 else 3.0
             points.append(np.clip(edges[0] + sign * span * growth, -_LARGEST, _LARGEST))
     return np.array(points)
 
 
-def _audited(law: Univariate, cells: Cells) -> Cells:
+def _trusted_part(law: Univariate, cells: Cells) -> Cells:
     """Drop the tails from where the CDF stops making sense; refuse one whose bulk does not."""
     masses = cells.masses
     middle = int(np.argmin(np.abs(cells.below - 0.5))) if len(cells.edges) else 0
-    # The mass of each cell and all beyond it, as told at its inner edge.
+    # The tail mass at each cell's inner edge: that of the cell and all further out.
     tail = np.concatenate([cells.below[1 : middle + 1], cells.above[middle:-1]])
-    doubt = np.maximum(-masses[1:-1], 0)
+    mass_error = np.maximum(-masses[1:-1], 0)
     if law.has_second_opinion:
         outer, inner = np.flatnonzero(tail < _TAIL), np.flatnonzero(tail >= _TAIL)
-        trial = _doubt(law, cells, inner[:: max(1, len(inner) // 16)])
-        # A density that is at odds with the CDF in the bulk too is the likelier one to be wrong.
-        if 4 * np.count_nonzero(trial) <= len(trial):
-            doubt[outer] = np.maximum(doubt[outer], _doubt(law, cells, outer))
-    suspect = doubt > np.minimum(cells.tolerance[1:], cells.tolerance[:-1])
+        in_bulk = _density_mismatch(law, cells, inner[:: max(1, len(inner) // 16)])
+        # If they disagree in over a quarter of the bulk too, the density is taken to be wrong.
+        if 4 * np.count_nonzero(in_bulk) <= len(in_bulk):
+            mass_error[outer] = np.maximum(mass_error[outer], _density_mismatch(law, cells, outer))
+    suspect = mass_error > np.minimum(cells.tolerance[1:], cells.tolerance[:-1])
     suspects = np.flatnonzero(suspect & (tail < _TAIL))
     first = int(suspects[suspects < middle].max(initial=-1)) + 1
     last = int(suspects[suspects >= middle].min(initial=len(cells.edges) - 1))
     tolerance, notes = cells.tolerance.copy(), []
     for edge, cell, side in ((first, first - 1, slice(middle)), (last, last, slice(middle, None))):
-        if 0 <= cell < len(doubt):
-            tolerance[side] += min(doubt[cell], _DISAGREEMENT * max(tail[cell], _FAR))
-            if tail[cell] > _WORTH_A_NOTE:
+        if 0 <= cell < len(mass_error):
+            tolerance[side] += min(mass_error[cell], _DISAGREEMENT * max(tail[cell], _FAR))
+            if tail[cell] > _NOTED_MASS:
                 notes.append(
                     f"Beyond {number(cells.edges[edge], cells.edges[edge] - cells.edges[middle])} "
                     "the target's own CDF and density disagree, so that tail counts as one cell."
@@ -229,8 +240,8 @@ def _audited(law: Univariate, cells: Cells) -> Cells:
     cells = replace(cells, tolerance=tolerance, notes=tuple(notes)).only(slice(first, last + 1))
     masses = cells.masses
     unsplit = _divisible(law, cells) & (masses > _MAX_CELL)
-    if masses.min() < -_MAX_DISORDER or unsplit.any():
-        how = "decreases in places" if masses.min() < -_MAX_DISORDER else "is undefined in places"
+    if masses.min() < -_MAX_DECREASE or unsplit.any():
+        how = "decreases in places" if masses.min() < -_MAX_DECREASE else "is undefined in places"
         raise NoEvidenceError(f"The target's own CDF {how}, so it cannot be trusted to judge by.")
     return replace(
         cells,
@@ -248,7 +259,7 @@ def _divisible(law: Univariate, cells: Cells) -> NDArray[np.bool_]:
     return np.diff(ends) > gap
 
 
-def _doubt(law: Univariate, cells: Cells, chosen: NDArray[np.intp]) -> Floats:
+def _density_mismatch(law: Univariate, cells: Cells, chosen: NDArray[np.intp]) -> Floats:
     """By how much the chosen inner cells' masses contradict the density at their ends."""
     a, b = cells.edges[chosen], cells.edges[chosen + 1]
     try:

@@ -96,7 +96,7 @@ class LogDensity:
 
     @staticmethod
     def _refuse_negative(values: Floats, points: Floats) -> None:
-        # Rounding can take a density that touches zero just below it.
+        # Tolerance: rounding can take a density that touches zero just below it.
         negative = np.flatnonzero(values < -1e-9 * np.max(values[np.isfinite(values)], initial=1))
         if len(negative):
             first = negative[np.argmin(np.abs(points[negative]).reshape(len(negative), -1).sum(1))]

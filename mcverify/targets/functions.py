@@ -44,7 +44,7 @@ class Pointwise:
         trial = points[np.linspace(0, len(points) - 1, count).astype(int)]
         expected = self._loop(trial)
         known = ~np.isnan(expected)
-        # A trial on which the function is constant cannot tell one way of calling from another.
+        # Where the function is constant, a wrong way of calling it could agree too; so try again.
         self._chosen = len(np.unique(expected[known])) > 1
         for batch in (self._function, lambda x: self._function(x.T)):
             try:

@@ -16,16 +16,19 @@ from ..stats.counts import Floats
 from .density import Density, LogDensity, describe
 from .law import Univariate
 
+# Tolerance: a piece is accepted once its parabola is this accurate, relative to its own mass or
+# to the whole. The law declares four times the first as its error, and adds the second.
 _RELATIVE = 1e-6
 _ABSOLUTE = 1e-15
+# Tolerance: a larger total error is about what a default run resolves, so it is inconclusive.
 _MAX_ERROR = 1e-3
 _MAX_PIECES = 200_000
 _ROUNDS = 90
 _OCTAVES = 2.0 ** np.concatenate(
     [np.arange(-960, -32), np.arange(-32, 32, 1 / 16), np.arange(32, 960)]
 )
-# Far out, formulas overflow or cancel into nonsense. The scan ends after a gap this wide
-# (as a ratio of distances) in which there is no mass to speak of.
+# Tolerance: far out, formulas overflow or cancel. So the scan ends once the distance has grown by
+# the factor _GAP with no mass above exp(_NO_MASS) times the largest so far.
 _GAP = 2.0**24
 _NO_MASS = -80.0
 
@@ -127,21 +130,21 @@ class Integrated(Univariate):
         distance = np.abs(x - (ends[0] if ends else 0.0))
         order = np.argsort(distance)
         weight = np.where(weight < np.inf, weight, -np.inf)[order]
-        alive = distance[order][weight > np.maximum.accumulate(weight) + _NO_MASS]
-        alive = np.union1d(alive, np.abs(self._hints - (ends[0] if ends else 0.0)))
-        gaps = np.flatnonzero(alive[1:] > _GAP * np.maximum(alive[:-1], 1))
-        reach = alive[gaps[0]] if len(gaps) else alive[-1]
-        # A density that grows until it overflows has no gap either: it ends on its highest weight.
-        last = weight[distance[order] <= reach][-8:]
-        if len(ends) < 2 and last.max() > weight[distance[order] <= reach].max() - 9:
-            beyond = self._log(x[order][distance[order] > reach][:4])
+        with_mass = distance[order][weight > np.maximum.accumulate(weight) + _NO_MASS]
+        with_mass = np.union1d(with_mass, np.abs(self._hints - (ends[0] if ends else 0.0)))
+        gaps = np.flatnonzero(with_mass[1:] > _GAP * np.maximum(with_mass[:-1], 1))
+        extent = with_mass[gaps[0]] if len(gaps) else with_mass[-1]
+        # The integral may diverge if the last points hold over e^-9 of the largest mass.
+        last = weight[distance[order] <= extent][-8:]
+        if len(ends) < 2 and last.max() > weight[distance[order] <= extent].max() - 9:
+            beyond = self._log(x[order][distance[order] > extent][:4])
             overflows = np.any(beyond == np.inf) or (last.max() > 600 and not self._log.is_log)
-            if reach > 1e100 or overflows:
+            if extent > 1e100 or overflows:
                 raise InputError(
                     "The target's density has no finite integral. Give its support, and check that "
                     "a pdf was not passed as logpdf."
                 )
-        return x if len(ends) == 2 else x[distance <= 4 * max(reach, 1)]
+        return x if len(ends) == 2 else x[distance <= 4 * max(extent, 1)]
 
 
 def _margin(end: float, other: float) -> float:
@@ -151,7 +154,7 @@ def _margin(end: float, other: float) -> float:
 
 def _integrate(log: LogDensity, x: Floats, support: tuple[float, float]) -> _Pieces:
     def logs_at(start: Floats, width: Floats, t: list[float]) -> Floats:
-        """Logs of density times width; a pole counts as nothing, and shows as an error."""
+        """Logs of density times width; an infinite one counts as 0, which raises the error."""
         points = start[:, None] + width[:, None] * np.array(t)
         values = log(points.ravel()).reshape(points.shape) + np.log(width)[:, None]
         return np.where(values < np.inf, values, -np.inf)
@@ -173,7 +176,7 @@ def _integrate(log: LogDensity, x: Floats, support: tuple[float, float]) -> _Pie
         half = width[open_] / 2
         divisible = half > 4 * np.spacing(np.abs(start[open_]) + 2 * half)
         again = divisible & (miss > _ABSOLUTE * 1e-3 * np.exp(logs - top).sum())
-        # At the last place of a double, a pole may hold many times the mass that shows.
+        # Tolerance: a piece too narrow to halve may hide a pole, so its error counts 8 times.
         miss = np.log(np.where(divisible, miss, 8 * miss)) + top
         kept = ~open_
         start = np.concatenate([start[kept], start[open_], start[open_] + half])
@@ -187,10 +190,10 @@ def _integrate(log: LogDensity, x: Floats, support: tuple[float, float]) -> _Pie
     total_error = float(np.exp(error - top).sum())
     for end, inner in zip(support, x[[0, -1]], strict=True):
         if np.isfinite(end):
-            edges, masses, doubt = _last_stretch(log, end, inner, top)
+            edges, masses, end_error = _last_stretch(log, end, inner, top)
             start, width = np.append(start, edges[:-1]), np.append(width, np.diff(edges))
             heights = np.concatenate([heights, np.repeat(masses[:, None], 3, axis=1)])
-            total_error += doubt
+            total_error += end_error
     order = np.argsort(start)
     start, width, heights = start[order], width[order], heights[order]
     masses = heights @ np.array([1, 4, 1]) / 6
@@ -214,5 +217,6 @@ def _last_stretch(
         raise InputError(f"The target's density has no finite integral near {end:g}.")
     edges = np.unique(np.append(end + gap * 2.0 ** -np.arange(0, 60, 1 / 8), end))
     masses = abs(totals[0]) * np.abs(np.diff(np.abs((edges - end) / gap) ** max(powers[0], 1e-4)))
-    # Within a piece the density is taken as flat, though it changes by up to a tenth.
+    # A piece is taken as flat, but its density changes by up to 2^(1/8), or 9%. That moves the
+    # CDF by 9% / 8 of the piece's mass, which is below 1/50.
     return edges, masses, float(abs(totals[1] - totals[0]) + masses.max() / 50)

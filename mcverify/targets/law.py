@@ -13,7 +13,7 @@ from ..stats.counts import Floats
 _SIGN = np.int64(-(2**63))
 
 # Gives how far each coordinate of each draw may have been rounded.
-Reach = Callable[[], Floats]
+MaxError = Callable[[], Floats]
 
 
 class Law:
@@ -42,19 +42,20 @@ class Law:
         return x
 
     def look_near(self, x: Floats) -> None:
-        """Hear where draws fall, in case numerical integration would miss a narrow peak there."""
+        """Take draws as hints of where there is mass, which an integration might miss."""
 
 
 class Univariate(Law):
     """A law of scalars with a known CDF.
 
     The smaller of `cdf` and `sf` is right to within `relative_error` of itself plus
-    `absolute_error`. `cells` is how finely the law can afford to be cut up. A discrete law lives
-    on the integers, unless it lists its `values`.
+    `absolute_error`. `cells` is the most cells to cut it into, by its CDF's cost. A discrete law
+    lives on the integers, unless it lists its `values`.
     """
 
     support: tuple[float, float] = (-np.inf, np.inf)
     values: Floats | None = None
+    # Tolerance: the accuracy assumed of a library's CDF. Ten billion draws resolve only 1e-5.
     relative_error: float = 1e-9
     absolute_error: float = 1e-19
     cells: int = 4096
@@ -73,7 +74,7 @@ class Univariate(Law):
         return 1 - self.cdf(x)
 
     def density(self, x: Floats) -> Floats:
-        """The density or mass itself, for a second opinion on `cdf`."""
+        """The density or mass itself, against which `cdf` can be checked."""
         return np.exp(self.logpdf(x))
 
     def landmarks(self) -> Floats:
@@ -139,7 +140,7 @@ class Multivariate(Law):
         """A map to coordinates that are independent, and their laws."""
         return None
 
-    def breach(self, x: Floats, reach: Reach) -> tuple[NDArray[np.bool_], str]:
+    def breach(self, x: Floats, max_error: MaxError) -> tuple[NDArray[np.bool_], str]:
         """Which draws break a joint constraint by more than rounding, and what they do."""
         return np.zeros(len(x), bool), ""
 

@@ -8,7 +8,8 @@ from scipy.sparse import csgraph
 
 from ..stats.counts import Floats
 
-_MAX_WATCHED = 16
+# Poisson's equation is solved for the likeliest states, up to this many.
+_MAX_POTENTIALS = 16
 
 
 class Theory:
@@ -18,9 +19,9 @@ class Theory:
         self.matrix, self.size = matrix, len(matrix)
         count, classes = csgraph.connected_components(matrix > 0, connection="strong")
         a, b = np.nonzero(matrix)
-        leaky = set(classes[a[classes[a] != classes[b]]].tolist())
-        self.closed = [np.flatnonzero(classes == c) for c in range(count) if c not in leaky]
-        self.transient = bool(leaky)
+        open_classes = set(classes[a[classes[a] != classes[b]]].tolist())
+        self.closed = [np.flatnonzero(classes == c) for c in range(count) if c not in open_classes]
+        self.transient = bool(open_classes)
         self.absorbing = np.diag(matrix) == 1
         self._powers: dict[int, Floats] = {}
 
@@ -36,7 +37,7 @@ class Theory:
         if len(self.closed) > 1:
             return None
         (states,) = self.closed
-        # Grassmann, Taksar and Heyman's elimination never subtracts, so it suits sticky chains.
+        # Grassmann, Taksar and Heyman's elimination never subtracts, so it loses no digits.
         rates = self.matrix[np.ix_(states, states)]
         for k in range(len(states) - 1, 0, -1):
             rates[:k, k] /= rates[k, :k].sum()
@@ -59,7 +60,7 @@ class Theory:
         law = self.stationary
         if law is None or law.max() == 1:
             return None
-        states = np.sort(np.argsort(-law, kind="stable")[: min(_MAX_WATCHED, np.sum(law > 0))])
+        states = np.sort(np.argsort(-law, kind="stable")[: min(_MAX_POTENTIALS, np.sum(law > 0))])
         identity = np.eye(self.size)
         try:
             h = np.linalg.solve(identity - self.matrix + law, (identity - law)[:, states])

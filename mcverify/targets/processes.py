@@ -3,18 +3,19 @@
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
+from ..options import is_number
 from ..stats.counts import Floats
 from ..words import clip
 
 MAX_DIM = 100
 MAX_STATES = 1024
-# Probabilities typed with six digits, such as 0.333333, miss a sum of 1 by less than this.
+# Tolerance: probabilities typed with six digits, such as 0.333333, miss a sum of 1 by less.
 _SUM_TOLERANCE = 1e-5
 
 
@@ -46,11 +47,13 @@ class RandomWalk:
     p: float = 0.5
 
     def __post_init__(self) -> None:
-        if not (_is_real(self.dim) and isinstance(self.dim, Integral) and 1 <= self.dim <= MAX_DIM):
+        if not (
+            is_number(self.dim) and isinstance(self.dim, Integral) and 1 <= self.dim <= MAX_DIM
+        ):
             raise InputError(f"dim must be a whole number from 1 to {MAX_DIM}; got {self.dim!r}.")
         if not isinstance(self.lattice, bool | np.bool_):
             raise InputError(f"lattice must be true or false; got {self.lattice!r}.")
-        if not (_is_real(self.step) and 0 < self.step < math.inf):
+        if not (is_number(self.step) and 0 < self.step < math.inf):
             raise InputError(f"step must be a positive length; got {clip(repr(self.step))}.")
         _require_chance(self.p)
         if self.p != 0.5 and not self.lattice and self.dim > 1:
@@ -140,12 +143,8 @@ class MarkovChain:
         return law / law.sum()
 
 
-def _is_real(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
-
-
 def _require_chance(p: Any) -> None:
-    if not (_is_real(p) and 0 <= p <= 1):
+    if not (is_number(p) and 0 <= p <= 1):
         raise InputError(f"p must be a number from 0 to 1; got {clip(repr(p))}.")
 
 

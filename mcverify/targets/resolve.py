@@ -26,6 +26,8 @@ MAX_DIM = 1024
 _MIN_SAMPLE = 100
 # Numbers that sum to within this of 1 are more likely rounded probabilities than a sample.
 _ROUNDED_SUM = 0.01
+# Tolerance: probabilities that sum to within this of 1 are a table, and are normalised.
+_EXACT_SUM = 1e-6
 _FAMILIES = (stats.rv_continuous, stats.rv_discrete)
 
 # Gives the law of a function that draws, or None for a function that does not look like one.
@@ -116,7 +118,7 @@ def _listed(target: Any) -> Law:
     short = len(values) < _MIN_SAMPLE
     like_table = values.ndim == 1 and np.all(values >= 0) and (short or values.max() < 1)
     miss = abs(values.sum() - 1) if like_table else np.inf
-    if miss < 1e-6:  # A pandas Series has its outcomes in its index.
+    if miss < _EXACT_SUM:  # A pandas Series has its outcomes in its index.
         return Tabulated(target.to_dict() if hasattr(target, "to_dict") else values)
     if short or miss < _ROUNDED_SUM:
         raise InputError(

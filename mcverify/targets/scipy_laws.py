@@ -18,10 +18,13 @@ _SLOW = frozenset({
     "studentized_range",
 })  # fmt: skip
 _SLOW_CELLS = 64
+# Tolerance: SciPy's quadrature aims at 1.5e-8. Its approximate von Mises CDF is allowed the same.
 _QUADRATURE_ERROR = 1e-7
 # A single value gets a cell of its own wherever it is at least this likely.
 _DISCRETE_CELLS = 2**15
 _MAX_SUMMED = 2**22
+# Tolerance: a running sum of 2^22 masses has a typical rounding error of 2^11 last places, 5e-13.
+_SUM_ERROR = 1e-10
 _TAILS = np.concatenate([2.0 ** -np.arange(7, 31), 2.0 ** -np.arange(34, 66, 4)])
 _BULK = np.arange(1, 64) / 64
 _QUIET = (ArithmeticError, RuntimeError, ValueError)
@@ -56,12 +59,12 @@ class Frozen(Univariate):
         # SciPy sums the mass function anew for each point; one running sum serves them all.
         self._summed = self.discrete and not self._defines("_cdf") and self.support[0] > -np.inf
         if self._summed:
-            self.absolute_error = 1e-10
+            self.absolute_error = _SUM_ERROR
         self._known_sums = np.zeros(1)
         self._circular = self._family.name == "vonmises"
         if self._circular:
             centre, half = self._given.get("loc", 0.0), np.pi * self._given.get("scale", 1.0)
-            self.support, self.absolute_error = (centre - half, centre + half), 1e-7
+            self.support, self.absolute_error = (centre - half, centre + half), _QUADRATURE_ERROR
 
     def cdf(self, x: Floats) -> Floats:
         if self._summed:
@@ -147,7 +150,7 @@ class Newer(Univariate):
     """``stats.Normal()``, ``stats.Mixture``, ``stats.truncate(...)`` and their kin."""
 
     has_density = has_second_opinion = True
-    # These fall back on quadrature and on complements without saying so.
+    # Tolerance: these fall back on quadrature and on complements without saying so.
     absolute_error = 1e-12
     cells = 1024
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..stats.counts import Floats
 from ..words import clip
-from .law import Multivariate, Reach, View
+from .law import MaxError, Multivariate, View
 from .tabulated import Tabulated
 
 # 7! = 5,040 orders each get some 200 of the default draws.
@@ -40,7 +40,7 @@ class Shuffles(Multivariate):
     def sample(self, rng: np.random.Generator, n: int) -> NDArray[Any]:
         return rng.permuted(np.tile(self._values, (n, 1)), axis=1)
 
-    def breach(self, x: Floats, reach: Reach) -> tuple[NDArray[np.bool_], str]:
+    def breach(self, x: Floats, max_error: MaxError) -> tuple[NDArray[np.bool_], str]:
         return (np.sort(x, axis=1) != self._values).any(axis=1), "are not permutations of the items"
 
     def views(self) -> Iterator[View]:

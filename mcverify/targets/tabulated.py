@@ -13,7 +13,8 @@ from ..words import clip
 from .law import Univariate
 
 MAX_OUTCOMES = 2**20
-# 0.1 + 0.2, or 0.3 in single precision or in six digits, is the outcome 0.3.
+# Tolerance: a draw within this share of an outcome is that outcome. Rounding to six significant
+# digits moves a value by at most 5e-6 of itself.
 _SAME = 5e-6
 
 

@@ -9,13 +9,15 @@ from numpy.typing import NDArray
 from scipy import special, stats
 
 from ..stats.counts import Floats
-from .law import Multivariate, Reach, Univariate, View
+from .law import MaxError, Multivariate, Univariate, View
 from .scipy_laws import Frozen
 from .tabulated import Tabulated
 
 MAX_PAIRS = 12
-# A unit vector that was saved with two decimals may be this far from the sphere.
+# Tolerance: a unit vector that was saved with two decimals may be this far from the sphere.
 _OFF_SPHERE = 0.02
+# Tolerance: an eigenvalue of the correlation matrix below this share of the largest counts as 0.
+_SINGULAR = 1e-12
 
 
 def some_pairs(dim: int) -> list[tuple[int, int]]:
@@ -75,9 +77,9 @@ class Gaussian(Multivariate):
         # In standard units, so that coordinates of very different sizes do not look singular.
         self._unit = np.where(deviations > 0, deviations, 1)
         spectrum, axes = np.linalg.eigh(covariance / np.outer(self._unit, self._unit))
-        free = spectrum > 1e-12 * spectrum.max()
+        free = spectrum > _SINGULAR * spectrum.max()
         self._flat = axes[:, ~free] / self._unit[:, None]
-        self._colour = (axes[:, free] * np.sqrt(spectrum[free])).T * self._unit
+        self._root = (axes[:, free] * np.sqrt(spectrum[free])).T * self._unit
         self._whiten = axes[:, free] / np.sqrt(spectrum[free]) / self._unit[:, None]
         self.has_density = bool(free.all())
         if self.has_density:  # The symmetric root keeps each part nearest to its own coordinate.
@@ -91,10 +93,10 @@ class Gaussian(Multivariate):
         return -self._radius(x) / 2
 
     def sample(self, rng: np.random.Generator, n: int) -> NDArray[Any]:
-        return self.mean + rng.standard_normal((n, len(self._colour))) @ self._colour
+        return self.mean + rng.standard_normal((n, len(self._root))) @ self._root
 
     def views(self) -> Iterator[View]:
-        rank = len(self._colour)
+        rank = len(self._root)
         yield View("the squared Mahalanobis distance", self._radius, Frozen(stats.chi2(rank)))
         unit, normal = np.eye(len(self.mean)) / self._unit, Frozen(stats.norm())
         directions = (
@@ -112,13 +114,13 @@ class Gaussian(Multivariate):
                 yield View(name, along(weights / np.sqrt(variance), self.mean), normal)
 
     def independent_parts(self) -> tuple[Callable[[Floats], Floats], list[Univariate]]:
-        return along(self._whiten, self.mean), [Frozen(stats.norm())] * len(self._colour)
+        return along(self._whiten, self.mean), [Frozen(stats.norm())] * len(self._root)
 
-    def breach(self, x: Floats, reach: Reach) -> tuple[NDArray[np.bool_], str]:
+    def breach(self, x: Floats, max_error: MaxError) -> tuple[NDArray[np.bool_], str]:
         if self.has_density:
-            return super().breach(x, reach)
-        # Factoring a singular matrix leaves noise of the square root of a double's precision.
-        allowed = reach() @ np.abs(self._flat) + 1e-5 * np.sqrt(len(self.mean))
+            return super().breach(x, max_error)
+        # Tolerance: 1e-5 is ten standard deviations along an eigenvalue of _SINGULAR.
+        allowed = max_error() @ np.abs(self._flat) + 1e-5 * np.sqrt(len(self.mean))
         off = np.abs((x - self.mean) @ self._flat) > allowed
         return off.any(axis=1), "leave the subspace of the singular covariance"
 
@@ -127,7 +129,7 @@ class Simplex(Multivariate):
     """A Dirichlet vector."""
 
     has_density = True
-    # Below this, coordinates underflow or cancel so often that their ratios lose their law.
+    # Tolerance: below this, coordinates underflow so often that their ratios are not tested.
     _MIN_ALPHA_FOR_RATIOS = 0.5
 
     def __init__(self, alpha: Floats) -> None:
@@ -160,14 +162,15 @@ class Simplex(Multivariate):
 
         return sticks, [_share(a, r) for a, r in zip(self._alpha[:-1], remaining, strict=False)]
 
-    def breach(self, x: Floats, reach: Reach) -> tuple[NDArray[np.bool_], str]:
-        return np.abs(x.sum(axis=1) - 1) > reach().sum(axis=1) + 1e-12, "do not sum to 1"
+    def breach(self, x: Floats, max_error: MaxError) -> tuple[NDArray[np.bool_], str]:
+        # Tolerance: 1e-12 covers the rounding of a sum of up to 1,024 coordinates.
+        return np.abs(x.sum(axis=1) - 1) > max_error().sum(axis=1) + 1e-12, "do not sum to 1"
 
 
 def _share(part: float, total: float) -> Frozen:
     """A coordinate of a simplex, which may have been computed as 1 minus the others."""
     law = Frozen(stats.beta(part, total - part))
-    law.least_rounding = 1e-15
+    law.least_rounding = 1e-15  # Tolerance: a few last places of 1.
     return law
 
 

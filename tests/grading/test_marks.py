@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from mcverify import Check, InputError, Result, Verdict
 from mcverify.grading.assignment import GradedTask
-from mcverify.grading.jobs import Outcome
+from mcverify.grading.jobs import JobResult
 from mcverify.grading.marks import mark, read_overrides
 from mcverify.result import worst
 
@@ -16,7 +16,7 @@ TASK = GradedTask(None, {}, 10.0, False, {}, (), (), "", "", "", ())
 def marked(weights, **verdicts):
     checks = tuple(Check(name, Verdict(v), f"About {name}.") for name, v in verdicts.items())
     result = Result("t", "sampler", worst(c.verdict for c in checks), checks, 1, 1, 1e-6)
-    return mark(replace(TASK, weights=weights), Outcome(result))
+    return mark(replace(TASK, weights=weights), JobResult(result))
 
 
 @pytest.mark.parametrize(

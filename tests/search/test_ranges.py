@@ -18,7 +18,7 @@ RANGES = (st.tuples(FLOATS, FLOATS) | st.tuples(INTEGERS, INTEGERS)).map(
 def test_every_value_lies_in_the_range_and_has_its_type(span, count, seed):
     values = span.spread(count, Random(seed))
     assert len(values) == count
-    values += [span.simplest, span.ordinary(Random(seed)), *span.extremes, *span.rungs]
+    values += [span.simplest, span.ordinary(Random(seed)), *span.extremes, *span.knots]
     values += span.path_to(values[0], 1)
     assert all(span.min <= value <= span.max for value in values)
     assert {type(value) for value in values} == {type(span.min)}

@@ -9,8 +9,8 @@ import pytest
 
 from mcverify.errors import InputError, SubjectError
 from mcverify.subjects import program
+from mcverify.subjects.clock_seed import ClockSeedGuard
 from mcverify.subjects.contract import Contract
-from mcverify.subjects.steady import Steady
 from mcverify.subjects.tables import blocks
 
 PYTHON = shlex.quote(sys.executable) + " -S"
@@ -90,8 +90,8 @@ def test_endless_output_with_a_count_is_cut(command):
 @pytest.mark.parametrize("tick", [1, 2, 3])
 def test_a_clock_seed_acts_as_a_fixed_one_whenever_the_clock_ticks(tick):
     runs = itertools.count()
-    steady = Steady(lambda n: np.arange(n) + (next(runs) + tick) // 3, warnings := [])
-    assert all(np.array_equal(steady(n=9), steady(n=9)) for _ in range(5))
+    guarded = ClockSeedGuard(lambda n: np.arange(n) + (next(runs) + tick) // 3, warnings := [])
+    assert all(np.array_equal(guarded(n=9), guarded(n=9)) for _ in range(5))
     assert "{seed}" in warnings[0]
 
 
@@ -109,15 +109,15 @@ def test_a_slow_clock_seed_repeats_always_or_never(monkeypatch, start, first, la
         return draws
 
     clock = types.SimpleNamespace(monotonic=lambda: now[0], sleep=wait)
-    monkeypatch.setattr("mcverify.subjects.steady.time", clock)
-    steady = Steady(slow, warnings := [])
-    assert len({steady(n=9)[0] for _ in range(30)}) == (1 if warnings else 30)
+    monkeypatch.setattr("mcverify.subjects.clock_seed.time", clock)
+    guarded = ClockSeedGuard(slow, warnings := [])
+    assert len({guarded(n=9)[0] for _ in range(30)}) == (1 if warnings else 30)
 
 
 def test_a_program_with_fresh_seeds_is_left_alone():
     rng = np.random.default_rng(0)
-    steady = Steady(lambda n: rng.random(n) < 1e-3, warnings := [])
-    assert len({steady(n=10**4).tobytes() for _ in range(3)}) == 3
+    guarded = ClockSeedGuard(lambda n: rng.random(n) < 1e-3, warnings := [])
+    assert len({guarded(n=10**4).tobytes() for _ in range(3)}) == 3
     assert not warnings
 
 

@@ -101,7 +101,7 @@ def main(root: Path) -> None:
     print("Protections:", "; ".join(LAYERS[layer] for layer in client.available()) or "none")
 
 
-def _test(graded: GradedTask, line: Line | None) -> dict[str, Any]:
+def _test(graded: GradedTask, line: Line | None) -> dict[str, str | float]:
     points = line.mark.points if line else None
     if line is None:
         output = "This task was not reached."

@@ -202,10 +202,10 @@ def _told_apart(students: list[Student]) -> tuple[Student, ...]:
     return tuple(result)
 
 
-def _numbered(name: str, seen: Counter[str], key: Callable[[str], str]) -> str:
-    seen[key(name)] += 1
-    count = seen[key(name)]
-    return name if count == 1 else _numbered(f"{name} ({count})", seen, key)
+def _numbered(name: str, counts: Counter[str], key: Callable[[str], str]) -> str:
+    counts[key(name)] += 1
+    count = counts[key(name)]
+    return name if count == 1 else _numbered(f"{name} ({count})", counts, key)
 
 
 _SORTERS = dict(zip(LAYOUTS, (_by_name, _canvas, _moodle, _gradescope), strict=True))

@@ -19,7 +19,7 @@ from typing import IO
 
 from ...errors import SubjectError
 from ...subjects.launch import CHILD, Plain, Process, environment
-from .policy import LAYERS, Policy
+from .policy import LAYERS, Policy, Request
 
 # All other variables stay out, because they may hold the teacher's tokens.
 _VARIABLES = (
@@ -27,9 +27,9 @@ _VARIABLES = (
     "DYLD_LIBRARY_PATH", "R_HOME", "R_LIBS", "JAVA_HOME", "JULIA_DEPOT_PATH", "SYSTEMROOT",
 )  # fmt: skip
 _PIPE_BYTES = 2**20
-# Looks at a child that lie further apart than this show that the worker itself was held up.
+# A longer gap between two polls means that the worker was held up, and is not charged to the child.
 _LONGEST_TICK = 0.1
-_TICKS_PER_WEIGHING = 4
+_POLLS_PER_MEMORY_CHECK = 4
 
 
 class SandboxError(RuntimeError):
@@ -72,7 +72,8 @@ class Confined:
         self.stdin: IO[bytes] = os.fdopen(stdin, "wb")
         self.stdout: IO[bytes] = os.fdopen(stdout, "rb")
         self.stderr: IO[bytes] = os.fdopen(stderr, "rb")
-        request = json.dumps({"policy": dataclasses.asdict(policy), "command": command})
+        words = None if command is None else list(command)
+        request = json.dumps(Request(policy=dataclasses.asdict(policy), command=words))
         passed = [theirs.detach(), their_in, their_out, their_err]
         try:
             socket.send_fds(_server(), [request.encode()], passed)
@@ -86,7 +87,7 @@ class Confined:
             raise SandboxError(f"A child could not be confined: {said or 'its server died'}")
         self._status: int | None = None
         self._computed = self._slept = 0.0
-        self._last_look, self._looks = time.monotonic(), 0
+        self._last_poll, self._polls = time.monotonic(), 0
 
     def clock(self) -> float:
         from . import usage
@@ -98,13 +99,13 @@ class Confined:
     def watch(self) -> None:
         from . import usage
 
-        before, self._last_look = self._last_look, time.monotonic()
+        before, self._last_poll = self._last_poll, time.monotonic()
         # A child whose reply lies unread is waiting for us.
         if not (usage.is_running(self._keeper) or _holds_data(self.stdout)):
-            self._slept += min(self._last_look - before, _LONGEST_TICK)
-        self._looks += 1
-        weigh = self._looks % _TICKS_PER_WEIGHING == 0
-        if weigh and usage.memory_below(self._keeper) > self._memory * 2**20:
+            self._slept += min(self._last_poll - before, _LONGEST_TICK)
+        self._polls += 1
+        check_memory = self._polls % _POLLS_PER_MEMORY_CHECK == 0
+        if check_memory and usage.memory_below(self._keeper) > self._memory * 2**20:
             self.stop()
             raise SubjectError(f"The subject used more than {self._memory:,} MB of memory.")
 

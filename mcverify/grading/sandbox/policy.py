@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, TypedDict
 
 # In the order in which they are tried. Each is kept if it works together with those before it.
 LAYERS = {
@@ -53,6 +54,13 @@ class Policy:
             if wanted[path] != around:
                 rules[path] = wanted[path]
         return list(rules.items())
+
+
+class Request(TypedDict):
+    """What a worker asks of the server: the fields of a `Policy`, and a command or None."""
+
+    policy: dict[str, Any]
+    command: list[str] | None
 
 
 def system_paths() -> tuple[str, ...]:

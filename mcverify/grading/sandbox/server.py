@@ -24,7 +24,7 @@ import numpy as np
 from ...checks import KINDS
 from ...subjects import child
 from . import layers, linux, usage
-from .policy import Policy, system_paths
+from .policy import Policy, Request, system_paths
 
 MAX_REQUEST = 2**17
 _PRELOADED = (
@@ -64,7 +64,7 @@ def _and_exit(work: Callable[..., None], *arguments: Any) -> NoReturn:
     os._exit(0)
 
 
-def _keep(request: dict[str, Any], descriptors: list[int], system: tuple[str, ...]) -> None:
+def _keep(request: Request, descriptors: list[int], system: tuple[str, ...]) -> None:
     control, *pipes = descriptors
     for number, pipe in enumerate(pipes):
         os.dup2(pipe, number)

@@ -94,8 +94,8 @@ def _y_scale(layers: Sequence[Layer], log: bool) -> Scale:
 
 def _residual_scale(layers: Sequence[Layer]) -> tuple[Scale, list[Tick]]:
     """Even about 0. The strip has room for that tick and the two outermost."""
-    reach = max([_CHANCE, *(abs(value) for layer in layers for value in _heights(layer))])
-    scale = Scale([-reach, reach])
+    limit = max([_CHANCE, *(abs(value) for layer in layers for value in _heights(layer))])
+    scale = Scale([-limit, limit])
     ticks, _ = scale.ticks(7)
     return scale, ticks[:: len(ticks) // 2] if layers else []
 

@@ -28,12 +28,12 @@ AREAS = ("span", "band", "steps", "bars")
 
 @dataclass(frozen=True)
 class Pen:
-    """How a layer looks. It is number `turn` of `rivals` layers of its role and style."""
+    """How a layer looks. It is number `index` of `siblings` layers of its role and style."""
 
     colour: str
     dashes: str
-    turn: int
-    rivals: int
+    index: int
+    siblings: int
 
     def stroke(self, path: str, width: float, *, dashed: bool = False, opacity: float = 1) -> str:
         extra = f' stroke-dasharray="{self.dashes}"' if dashed and self.dashes != "none" else ""
@@ -49,13 +49,13 @@ class Pen:
 def pens(layers: Sequence[Layer]) -> list[Pen]:
     """A pen for each layer. Layers of the same role and style get different ones."""
     totals = Counter((layer.role, layer.style) for layer in layers)
-    seen, found = Counter[tuple[str, str]](), []
+    counts, found = Counter[tuple[str, str]](), []
     for layer in layers:
-        turn, colours = seen[layer.role, layer.style], _COLOURS[layer.role]
-        seen[layer.role, layer.style] += 1
-        dash = 0 if layer.role == "subject" else turn + (layer.role == "other")
-        colour, dashes = colours[turn % len(colours)], _DASHES[dash % len(_DASHES)]
-        found.append(Pen(colour, dashes, turn, totals[layer.role, layer.style]))
+        index, colours = counts[layer.role, layer.style], _COLOURS[layer.role]
+        counts[layer.role, layer.style] += 1
+        dash = 0 if layer.role == "subject" else index + (layer.role == "other")
+        colour, dashes = colours[index % len(colours)], _DASHES[dash % len(_DASHES)]
+        found.append(Pen(colour, dashes, index, totals[layer.role, layer.style]))
     return found
 
 
@@ -113,7 +113,7 @@ def draw(layer: Layer, pen: Pen, panel: Panel) -> str:
         case "line":
             path = "".join(map(_line, _runs(xs, ys)))
             if len(xs) > _DENSE and layer.role == "subject":
-                return pen.stroke(path, 1.1, opacity=1 if pen.rivals == 1 else 0.6)
+                return pen.stroke(path, 1.1, opacity=1 if pen.siblings == 1 else 0.6)
             return pen.stroke(path, 1.6, dashed=True)
         case "points":
             return _points(_rows(xs, ys), pen)
@@ -147,7 +147,7 @@ def swatch(layer: Layer, pen: Pen, x: float, y: float) -> str:
 
 
 def _is_filled(histogram: Layer, pen: Pen) -> bool:
-    return histogram.role == "subject" and pen.rivals == 1
+    return histogram.role == "subject" and pen.siblings == 1
 
 
 def _runs(*columns: Sequence[float | None]) -> Iterator[list[Any]]:
@@ -191,7 +191,7 @@ def _steps(runs: Iterable[list[Any]], pen: Pen, panel: Panel, *, filled: bool) -
 
 def _bars(tops: Sequence[Point], pen: Pen, panel: Panel) -> str:
     gaps = (b - a for a, b in pairwise(sorted({x for x, _ in tops})))
-    width = max(1.0, min(0.75 * min(gaps, default=math.inf), 44) / (1 + pen.turn))
+    width = max(1.0, min(0.75 * min(gaps, default=math.inf), 44) / (1 + pen.index))
     boxes = (f"M{x - width / 2:.1f} {panel.ground:.1f}V{y:.1f}h{width:.1f}" for x, y in tops)
     return pen.fill("".join(f"{box}V{panel.ground:.1f}z" for box in boxes), 0.6)
 

@@ -17,10 +17,10 @@ class Scale:
     """Maps the range of `values` onto 0 to 1, with a margin. `grounded` keeps 0 at the edge."""
 
     def __init__(self, values: Iterable[float], *, log: bool = False, grounded: bool = False):
-        seen = [value for value in values if value > 0 or not log]
+        shown = [value for value in values if value > 0 or not log]
         self.log = log
-        self.whole = bool(seen) and all(value.is_integer() for value in seen)
-        low, high = (min(seen), max(seen)) if seen else (1.0, 10.0) if log else (0.0, 1.0)
+        self.whole = bool(shown) and all(value.is_integer() for value in shown)
+        low, high = (min(shown), max(shown)) if shown else (1.0, 10.0) if log else (0.0, 1.0)
         # Measured in this unit, a range from -1e308 to 1e308 does not overflow.
         self._unit = max(abs(low), abs(high)) or 1.0
         start, end = self._along(low), self._along(high)

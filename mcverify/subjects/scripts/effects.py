@@ -31,7 +31,7 @@ Code = Mapping[str, frozenset[Definition]]
 
 @dataclass
 class Effect:
-    """The globals that a statement reads, and those that it affects, from surely to harmlessly.
+    """The globals that a statement reads, and those that it may affect.
 
     It `binds` names and `changes` objects itself. It `sets` names and `touches` objects, or may,
     inside what it calls. It `advances` what the subject advances too, such as a generator's state.
@@ -113,11 +113,11 @@ class Analysis:
             self.code = {**kept, **{n: code | kept.get(n, frozenset()) for n in written}}
         self._code_after[step] = self.code
 
-    def _gives_data(self, name: str, uses: Uses, seen: set[str]) -> bool:
+    def _gives_data(self, name: str, uses: Uses, visited: set[str]) -> bool:
         """Whether `uses` just calls a function whose result can have no code of its own."""
-        if name in seen or name not in self.code:
+        if name in visited or name not in self.code:
             return True
-        seen.add(name)
+        visited.add(name)
         for node in self.code[name]:
             if getattr(node, "name", "") != name or not isinstance(node, ast.FunctionDef):
                 return False
@@ -126,7 +126,7 @@ class Analysis:
             lazy |= any(isinstance(getattr(n, "value", n), ast.GeneratorExp) for n in node.body)
             if lazy or inside.definitions:
                 return False
-            if not all(self._gives_data(other, inside, seen) for other in inside.reads):
+            if not all(self._gives_data(other, inside, visited) for other in inside.reads):
                 return False
         return any(call.path == (name,) for call in uses.calls)
 
@@ -152,15 +152,15 @@ class Analysis:
 
     def _reach(self, wanted: Uses) -> None:
         """Find the functions and methods that the subject itself calls."""
-        stack, seen = [wanted], set[Definition]()
+        stack, visited = [wanted], set[Definition]()
         while stack:
             uses = stack.pop()
             self._reached |= uses.reads
             self._reached_methods |= {call.path[-1] for call in uses.calls if call.path[1:]}
             for name in uses.reads:
-                for node in self.code.get(name, frozenset()) - seen:
+                for node in self.code.get(name, frozenset()) - visited:
                     if not isinstance(node, ast.FunctionDef) or node.name == name:
-                        seen.add(node)
+                        visited.add(node)
                         stack.append(self._uses(node))
 
     def _uses(self, definition: Definition) -> Uses:
@@ -170,9 +170,10 @@ class Analysis:
 
     def _effect(self, top: Uses, code: Code) -> Effect:
         effect = Effect(binds=set(top.binds))
-        # How far a piece of code counts: it runs, it runs as the subject would, or it is only held.
+        # Code is reached in one of three ways: it is called, it is called as the subject would call
+        # it (so its writes only advance state), or it is referred to and not called.
         runs, advances, held = range(3)
-        stack, seen = [(top, runs)], set[tuple[Definition, int]]()
+        stack, visited = [(top, runs)], set[tuple[Definition, int]]()
         while stack:
             uses, how = stack.pop()
             own = self._own_effect(uses, code)
@@ -194,8 +195,8 @@ class Analysis:
                     if tried or (name in self._reached and name not in for_effect):
                         step = max(step, advances if name in called else runs)
                     effect.tries_subject |= tried
-                    if (node, max(how, step)) not in seen:
-                        seen.add((node, max(how, step)))
+                    if (node, max(how, step)) not in visited:
+                        visited.add((node, max(how, step)))
                         stack.append((self._uses(node), max(how, step)))
         effect.touches |= self._sharing(effect.changes | effect.touches | top.stores) - top.binds
         effect.touches -= {n for n in effect.touches - self._mutable if n.isidentifier()}

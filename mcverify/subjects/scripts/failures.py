@@ -35,7 +35,7 @@ class Failure:
         optional = isinstance(part.node, ast.Assign) and (asked or "argv" in ast.dump(part.node))
         if not optional:
             lost |= effect.binds
-        if isinstance(error, Alarm) and not part.is_trial:
+        if isinstance(error, Alarm) and not part.is_demo:
             lost |= effect.writes
         lost = {name for name in lost if not isinstance(names.get(name), types.ModuleType)}
         for name in lost:

@@ -16,7 +16,7 @@ from pathlib import Path
 from ...errors import InputError
 from ...files import marked_encoding, read_bytes
 from ...words import clip
-from .mending import ClassicDivision, Parser, is_python2
+from .parsing import ClassicDivision, Parser, is_python2
 from .uses import Uses
 
 SUFFIXES = (".py", ".ipynb")

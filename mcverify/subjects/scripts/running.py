@@ -24,7 +24,7 @@ from .workspace import Workspace
 
 MODULE_PREFIX = "subject_"
 # A step that sets a global and then tries the subject out is stopped after this long.
-TRIAL_SECONDS = 5.0
+DEMO_SECONDS = 5.0
 # A loop that asks until it gets a valid answer must end.
 _MAX_QUESTIONS = 20
 
@@ -101,7 +101,7 @@ class Runner:
             return contextlib.nullcontext()
         # Quick steps still get their turn after a slow one has used up the time.
         left = max(self._deadline - own_time(), 1.0)
-        return alarm_after(min(left, TRIAL_SECONDS) if part.is_trial else left)
+        return alarm_after(min(left, DEMO_SECONDS) if part.is_demo else left)
 
     def _compile(self, part: Part) -> types.CodeType:
         if part.step.error is not None:
@@ -193,7 +193,7 @@ class Runner:
             self.warn(describe_skipped(planned, "the subject"))
             return self.run(planned, {}, module)
 
-        def unforeseen(name: str) -> Any:
+        def load_on_demand(name: str) -> Any:
             if name not in defined - wanted or name not in (names := load({name})):
                 raise AttributeError(f"module {path.stem!r} has no attribute {name!r}")
             return vars(module).setdefault(name, names[name])
@@ -201,7 +201,7 @@ class Runner:
         wanted = defined & self._mentioned
         module = self._siblings[path] = self._module(script)
         load(wanted, module)
-        vars(module).setdefault("__getattr__", unforeseen)
+        vars(module).setdefault("__getattr__", load_on_demand)
         return module
 
 

@@ -4,7 +4,7 @@ import ast
 import importlib.util
 import sys
 
-from .mending import is_magic
+from .parsing import is_magic
 from .reading import Step
 from .slicing import Plan
 from .standins import PLOTTING
@@ -69,7 +69,7 @@ def _is_import(step: Step) -> bool:
 
 
 def _is_worth_telling(step: Step, plan: Plan) -> bool:
-    """Definitions, constants and what an import would not run either go without saying."""
+    """False for definitions, constants, and code that importing the file would skip too."""
     node = step.node
     if step.error is not None or is_magic(node):
         return True

@@ -20,7 +20,8 @@ _ASKS_THE_USER = frozenset({"input", "raw_input", "argv", "environ"})
 class _Live:
     """The names that later code reads; `exact` ones are read by top-level code.
 
-    The subject does not care how far a generator has been advanced. A table drawn from it does.
+    A statement that only advances a generator is kept for `exact` names alone: a table that is
+    drawn at the top level depends on the generator's state, and the subject's law does not.
     """
 
     names: frozenset[str]
@@ -49,7 +50,7 @@ class Part:
     whole: bool
 
     @property
-    def is_trial(self) -> bool:
+    def is_demo(self) -> bool:
         """Whether it is a call such as ``main()``, which also tries the subject out."""
         return self.effect.tries_subject and isinstance(self.node, ast.Expr)
 
@@ -180,10 +181,12 @@ class _Slicer:
     def _effect(self, *nodes: ast.AST) -> Effect:
         if nodes[0] not in self._effects:
             effect = self.analysis.effect(self.step, *nodes)
-            moot = self.settled & (effect.binds | (effect.sets if effect.tries_subject else set()))
-            effect.binds -= moot
-            effect.sets -= moot
-            effect.advances |= moot
+            ignored = self.settled & (
+                effect.binds | (effect.sets if effect.tries_subject else set())
+            )
+            effect.binds -= ignored
+            effect.sets -= ignored
+            effect.advances |= ignored
             self._effects[nodes[0]] = effect
         return self._effects[nodes[0]]
 
@@ -210,7 +213,7 @@ def _replaces(node: ast.stmt) -> bool:
     if isinstance(node, ast.Import):  # ``import scipy.stats`` adds to ``import scipy.special``.
         return all(alias.asname for alias in node.names)
     if isinstance(node, ast.Assign) or (isinstance(node, ast.AnnAssign) and node.value):
-        # Nobody answers, so an earlier default has to stand.
+        # A value read from the user will be missing, so an earlier default is still needed.
         parts = (part for part in ast.walk(node) if isinstance(part, ast.Name | ast.Attribute))
         return not any(dotted(part)[-1] in _ASKS_THE_USER for part in parts)
     return isinstance(node, Definition | ast.ImportFrom)

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .mending import DIVIDE
+from .parsing import DIVIDE
 
 PLOTTING = frozenset({
     "bokeh", "ipywidgets", "matplotlib", "mpl_toolkits", "plotly", "pylab", "scienceplots",

@@ -1,4 +1,4 @@
-"""A scratch twin of the user's folder, in which relative paths can be read and written."""
+"""A scratch copy of the user's folder, in which relative paths can be read and written."""
 
 import ast
 import contextlib
@@ -13,7 +13,7 @@ from typing import Any
 
 MAX_COPIED_BYTES = 2**30
 MAX_COPIED_FILES = 2000
-# The twin lies this deep in the scratch folder, which leaves room for ``../../data``.
+# The copy lies this deep in the scratch folder, which leaves room for ``../../data``.
 _DEPTH = 3
 _PATH_LIKE = re.compile(r"[^\n\0]{1,200}")
 _BLANKS = re.compile(r"\{[^{}]*\}|%[-+0-9.]*[dfgis]|^(?=\.\w{2,4}$)")
@@ -35,7 +35,7 @@ class Workspace:
         self._bytes_left, self._files_left = MAX_COPIED_BYTES, MAX_COPIED_FILES
 
     def real_path(self, path: str) -> Path:
-        """The user's own file or folder that a path in the twin stands for."""
+        """The user's own file or folder that a path in the copy stands for."""
         given = Path(os.path.abspath(self.folder / path))
         if not given.is_relative_to(self.scratch):
             return given

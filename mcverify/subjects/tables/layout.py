@@ -170,7 +170,7 @@ def _ask_decimal(cell: str, readings: str) -> InputError:
 
 def _types(rows: list[list[str]], decimal: str) -> tuple[type, ...]:
     widths = Counter(map(len, rows))
-    # Empty cells may shorten many rows, but a few long ones are a slip.
+    # Empty cells may shorten many rows, but a few long ones are mistakes.
     width = max(w for w, count in widths.items() if 4 * count > max(widths.values()))
     if not width:
         raise InputError("It holds no draws.")

@@ -11,8 +11,8 @@ def is_stan(table: Table) -> bool:
     return any(column.name == "lp__" for column in table.columns)
 
 
-def drop_warm_up(table: Table) -> int:
-    """Leave out the rows that are not draws from the posterior, and return their number."""
+def drop_warm_up(table: Table) -> None:
+    """Leave out the rows that are not draws from the posterior."""
     settings: dict[str, str] = {}
     for _, comment in table.comments:
         if setting := re.match(r"#\s*(\w+)\s*=\s*(\S+)", comment):
@@ -33,4 +33,3 @@ def drop_warm_up(table: Table) -> int:
             raise InputError("It says that its warm-up was saved, but not how long that was.")
         count = math.ceil(int(warm_up) / max(int(thin or 1), 1))
     table.drop_rows(count)
-    return count

@@ -107,7 +107,7 @@ def _are_heights(values: NDArray[Any]) -> bool:
 
 
 def _is_histogram(cells: NDArray[Any], axes: list[Column], named: bool) -> bool:
-    """Bins look like row numbers or times, so the heights must give themselves away too."""
+    """Bins look like row numbers or times, so the values must look like heights as well."""
     if len(cells) > MAX_BINS:
         return False
     values = cells.astype(float)
@@ -143,7 +143,7 @@ def _is_histogram(cells: NDArray[Any], axes: list[Column], named: bool) -> bool:
 
 
 def _is_hump(values: NDArray[Any], counts: bool) -> bool:
-    """Up and down about once, as a density goes. Draws zigzag, and a walk keeps its pace."""
+    """One rise and one fall: the total variation is small, and the steps differ in size."""
     steps = np.diff(values)
     moves = np.abs(steps)
     return bool(

@@ -11,7 +11,7 @@ import pytest
 
 from mcverify.grading.sandbox import client
 from mcverify.grading.sandbox.policy import LAYERS, Policy
-from mcverify.subjects.remote import outwait
+from mcverify.subjects.remote import join_within
 from tests.grading.work import RIGHT, before_returning, write
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")]
@@ -96,7 +96,7 @@ def test_the_clock_counts_sleep_only_while_it_is_seen_and_work_always(start):
     assert sleeper.clock() < 0.25
     never = threading.Thread(target=sleeper.stderr.read, daemon=True)
     never.start()
-    assert not outwait(sleeper, never, 0.2)
+    assert not join_within(sleeper, never, 0.2)
     worker = start("i=0; while [ $i -lt 30000 ]; do i=$((i + 1)); done; echo; sleep 600")
     worker.stderr.readline()
     own = psutil.Process(worker._keeper).children()[0].cpu_times()

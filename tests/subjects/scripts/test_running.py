@@ -46,7 +46,7 @@ def test_a_needed_statement_that_hangs_is_named(script):
 
 
 def test_a_trial_run_that_sets_a_global_is_stopped(script, monkeypatch):
-    monkeypatch.setattr(running, "TRIAL_SECONDS", 0.3)
+    monkeypatch.setattr(running, "DEMO_SECONDS", 0.3)
     text = "def f(): return N\ndef main():\n    global N\n    N = 5\n    while f(): pass\nmain()"
     callee = script(text)
     assert callee() == 5

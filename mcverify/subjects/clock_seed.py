@@ -1,8 +1,9 @@
 """A program that seeds itself from the clock, made to act like one with a fixed seed.
 
-Its calls repeat each other for a second and then change. Joined, they would look like a fault;
-of a subject whose calls always repeat, the checks judge one call alone. A program too slow to be
-caught repeating itself is never started twice within a second.
+Its calls give the same draws within one second, and other draws in the next. Pooled, those repeats
+would fail a correct program. So pilot runs look for a repeat. If there is one, the same output is
+returned at every call, and the checks judge a single call. If the program is too slow for the
+pilots to tell, its runs are started over a second apart.
 """
 
 import math
@@ -15,21 +16,21 @@ import numpy as np
 _PILOT_DRAWS = 1024
 # Of three runs that start within a second, two read the same time. A cold start may take two more.
 _PILOTS, _MOST_PILOTS = 3, 5
-_TICK = 1.0
-# The moment at which a run reads the clock varies.
-_PACE = 1.1 * _TICK
+_CLOCK_TICK = 1.0
+# A tenth longer than a tick, because the moment at which a run reads the clock varies.
+_START_INTERVAL = 1.1 * _CLOCK_TICK
 # Two outputs that agree in this many values besides the commonest did not do so by chance.
 _VARIED = 50
 
 
-class Steady:
+class ClockSeedGuard:
     """Calls `program`, but only once for the same arguments if it is seen to repeat itself."""
 
     def __init__(self, program: Callable[..., Any], warnings: list[str]) -> None:
         self._program, self._warnings = program, warnings
         self._repeats: bool | None = None
         self._last: tuple[str, Any] = ("", None)
-        self._started, self._pace = -math.inf, 0.0
+        self._started, self._interval = -math.inf, 0.0
 
     def __call__(self, **values: Any) -> Any:
         if self._repeats is None:
@@ -47,7 +48,7 @@ class Steady:
         return self._last[1]
 
     def _run(self, values: dict[str, Any]) -> Any:
-        if (wait := self._started + self._pace - time.monotonic()) > 0:
+        if (wait := self._started + self._interval - time.monotonic()) > 0:
             time.sleep(wait)
         self._started = time.monotonic()
         return self._program(**values)
@@ -63,9 +64,9 @@ class Steady:
                 return (
                     output.size - np.unique(output, return_counts=True)[1].max(initial=0) >= _VARIED
                 )
-            if len(starts) >= _PILOTS and starts[-1] - starts[-_PILOTS] < _TICK:
+            if len(starts) >= _PILOTS and starts[-1] - starts[-_PILOTS] < _CLOCK_TICK:
                 return False
             previous = output
-            slow += time.monotonic() - self._started >= _TICK / 2
-        self._pace = _PACE
+            slow += time.monotonic() - self._started >= _CLOCK_TICK / 2
+        self._interval = _START_INTERVAL
         return False

@@ -19,7 +19,7 @@ class NoUsablePointError(InputError):
 
 
 @dataclass(frozen=True)
-class Trial:
+class PointRun:
     """One run at one point. Where no run was possible, `refusal` says why."""
 
     params: Mapping[str, Any]
@@ -58,22 +58,22 @@ class Trial:
         return min((c.pvalue for c in self.checks if c.pvalue is not None), default=1.0)
 
 
-def conclude_list(trials: Sequence[Trial], options: Options) -> Result:
+def conclude_list(runs: Sequence[PointRun], options: Options) -> Result:
     """The worst result at the listed points. Each was asked for, so each must give evidence."""
-    verdict = worst(trial.verdict for trial in trials if trial.verdict)
-    shown = next(trial for trial in trials if trial.verdict == verdict)
-    if len(trials) == 1 or verdict != Verdict.PASS:
-        return _merged(shown, trials, options, [])
+    verdict = worst(run.verdict for run in runs if run.verdict)
+    shown = next(run for run in runs if run.verdict == verdict)
+    if len(runs) == 1 or verdict != Verdict.PASS:
+        return _merged(shown, runs, options, [])
     point = show(shown.params)
-    note = f"All {len(trials)} parameter values pass; the figures are for {point}."
-    extent = f"{point} and {counted(len(trials) - 1, 'other value')}"
-    return _merged(shown, trials, options, [note], extent)
+    note = f"All {len(runs)} parameter values pass; the figures are for {point}."
+    extent = f"{point} and {counted(len(runs) - 1, 'other value')}"
+    return _merged(shown, runs, options, [note], extent)
 
 
 def report_fault(
-    shown: Trial, first: Trial, points: int, trials: Sequence[Trial], options: Options
+    shown: PointRun, first: PointRun, points: int, runs: Sequence[PointRun], options: Options
 ) -> Result:
-    """The fault `first` found at the last of so many `points`, as it was confirmed in `shown`."""
+    """The result of a search that found a fault in `first`, and confirmed it in `shown`."""
     note = f"The search stopped after {counted(points, 'point')}, at {show(first.params)}."
     if show(shown.params) != show(first.params):
         note += f" Fresh draws confirm the fault at the simpler {show(shown.params)}."
@@ -81,26 +81,30 @@ def report_fault(
         note += " Fresh draws confirm the fault there."
     elif not first.hung:
         note += " The fault is rare: it did not show again on fresh draws."
-    return _merged(shown, trials, options, [note])
+    return _merged(shown, runs, options, [note])
 
 
 def conclude_search(
-    final: Sequence[Trial], trials: Sequence[Trial], planned: int, options: Options, general: bool
+    final: Sequence[PointRun],
+    runs: Sequence[PointRun],
+    planned: int,
+    options: Options,
+    general: bool,
 ) -> Result:
-    """The result of a search that found no fault, from the `final` trial at each point.
+    """The result of a search that found no fault, from the `final` run at each point.
 
     With `general`, the target is named without the arguments that it has at any one point.
     """
-    ran = [trial for trial in final if trial.result is not None]
+    ran = [run for run in final if run.result is not None]
     if not ran:
         raise NoUsablePointError(f"With {show(final[0].params)}: {final[0].refusal}")
-    passed = [trial for trial in ran if trial.verdict == Verdict.PASS]
+    passed = [run for run in ran if run.verdict == Verdict.PASS]
     shown = (passed or ran)[0]  # The ordinary point, whose figures and plots are the plainest.
     if general and shown.result is not None:
         law = shown.result.target.partition("(")[0]
         shown = replace(shown, result=replace(shown.result, target=law))
-    result = _merged(shown, trials, options, _left_out(final), _extent(passed or ran))
-    slow = next((trial for trial in ran if trial.too_slow), None)
+    result = _merged(shown, runs, options, _left_out(final), _extent(passed or ran))
+    slow = next((run for run in ran if run.too_slow), None)
     if slow is not None:
         message = f"With {show(slow.params)}: {slow.reason}"
         result = replace(result, flags=tuple(sorted({*result.flags, Flag.TOO_SLOW})))
@@ -110,31 +114,31 @@ def conclude_search(
             "few. Narrow the parameters to where the target is valid and can be trusted."
         )
     else:
-        reach = (
+        coverage = (
             f"no fault shows at {counted(len(passed), 'point')} with {_extent(passed)}, each on "
             f"at least {counted(min(map(_draws, passed)), 'draw')}"
         )
         figures = (f"with {show(shown.params)}, {clause}" for clause in result.ruled_out)
-        return replace(result, ruled_out=(reach, *figures))
+        return replace(result, ruled_out=(coverage, *figures))
     checks = (Check("evidence", Verdict.INCONCLUSIVE, message),)
     return replace(result, verdict=Verdict.INCONCLUSIVE, checks=checks, ruled_out=(), diagnosis="")
 
 
 def _merged(
-    shown: Trial, trials: Sequence[Trial], options: Options, notes: list[str], extent: str = ""
+    shown: PointRun, runs: Sequence[PointRun], options: Options, notes: list[str], extent: str = ""
 ) -> Result:
     """The result of `shown`, with the draws, time and warnings of all."""
     result = shown.result
     assert result is not None
-    results = [trial.result for trial in trials if trial.result is not None]
+    results = [run.result for run in runs if run.result is not None]
     details, flags, where = dict(result.details), set(result.flags), extent or show(shown.params)
     if shown.params:
         flags.add(Flag.PARAMETRISED)
         details["cases"] = [
             {"params": t.params, "verdict": str(t.verdict or "left out"), "draws": _draws(t)}
-            for t in trials
+            for t in runs
         ]
-    short = next((trial for trial in trials if Flag.CUT_SHORT in trial.flags), None)
+    short = next((run for run in runs if Flag.CUT_SHORT in run.flags), None)
     if short is not None and result and Flag.CUT_SHORT not in flags:
         flags.add(Flag.CUT_SHORT)
         details["cut_short"] = True
@@ -147,7 +151,7 @@ def _merged(
         alpha=options.alpha,
         draws=sum(each.draws for each in results),
         seconds=sum(each.seconds for each in results),
-        warnings=result.warnings if at_fault else _warnings(result, trials),
+        warnings=result.warnings if at_fault else _warnings(result, runs),
         notes=(*notes, *result.notes),
         details=details,
         flags=tuple(sorted(flags)),
@@ -155,32 +159,32 @@ def _merged(
     )
 
 
-def _draws(trial: Trial) -> int:
-    return 0 if trial.result is None else trial.result.draws
+def _draws(run: PointRun) -> int:
+    return 0 if run.result is None else run.result.draws
 
 
-def _warnings(shown: Result, trials: Sequence[Trial]) -> tuple[str, ...]:
+def _warnings(shown: Result, runs: Sequence[PointRun]) -> tuple[str, ...]:
     """The shown result's own, and the first few from other points, each with its point."""
     others: dict[str, str] = {}
-    for trial in trials:
-        for warning in () if trial.result is None else trial.result.warnings:
+    for run in runs:
+        for warning in () if run.result is None else run.result.warnings:
             if warning not in shown.warnings:
-                others.setdefault(warning, f"With {show(trial.params)}: {warning}")
+                others.setdefault(warning, f"With {show(run.params)}: {warning}")
     return (*shown.warnings, *list(others.values())[:_SHOWN])
 
 
-def _left_out(final: Sequence[Trial]) -> list[str]:
-    blind = [trial for trial in final if trial.verdict != Verdict.PASS and not trial.too_slow]
-    lines = [f"With {show(trial.params)}: {trial.reason}" for trial in blind[:_SHOWN]]
-    head = f"{counted(len(blind), 'point')} of {len(final)} gave no evidence either way."
-    return ["\n".join([head, *lines])] if blind else []
+def _left_out(final: Sequence[PointRun]) -> list[str]:
+    undecided = [run for run in final if run.verdict != Verdict.PASS and not run.too_slow]
+    lines = [f"With {show(run.params)}: {run.reason}" for run in undecided[:_SHOWN]]
+    head = f"{counted(len(undecided), 'point')} of {len(final)} gave no evidence either way."
+    return ["\n".join([head, *lines])] if undecided else []
 
 
-def _extent(trials: Sequence[Trial]) -> str:
+def _extent(runs: Sequence[PointRun]) -> str:
     """``a from 0.01 to 1e+06, 3 values of method``."""
     parts = []
-    for name in dict.fromkeys(name for trial in trials for name in trial.params):
-        values = {literal(t.params[name]): t.params[name] for t in trials if name in t.params}
+    for name in dict.fromkeys(name for run in runs for name in run.params):
+        values = {literal(t.params[name]): t.params[name] for t in runs if name in t.params}
         numbers = [v for v in values.values() if isinstance(v, Real) and not isinstance(v, bool)]
         if len(values) == 1:
             parts.append(show({name: next(iter(values.values()))}))

@@ -66,7 +66,7 @@ class Parser:
         errors = []
         for taken, end in enumerate(edges[1:], 1):
             try:
-                return self._mended(self.lines[edges[0] : end]), None, taken
+                return self._parse_rewritten(self.lines[edges[0] : end]), None, taken
             except SyntaxError as error:
                 errors.append(error)
                 if not (_UNFINISHED.search(error.msg) or self.lines[end - 1].endswith("\\")):
@@ -80,7 +80,7 @@ class Parser:
             stub = ast.Assign([ast.Name(name, ast.Store()) for name in names], ast.Constant(...))
         return [ast.fix_missing_locations(stub)], SyntaxError(errors[0].msg, where), 1
 
-    def _mended(self, lines: list[str]) -> list[ast.stmt]:
+    def _parse_rewritten(self, lines: list[str]) -> list[ast.stmt]:
         """Only a line that Python complains of is rewritten, so text in strings is safe."""
         python2 = False
         while True:
@@ -129,7 +129,7 @@ def _rewrite(line: str, rules: tuple[tuple[str, str], ...]) -> str:
 
 
 def is_python2(tree: ast.AST, old_syntax: bool) -> bool:
-    """Whether only Python 2 could have run this. A stray ``print x`` among f-strings is a slip."""
+    """Whether only Python 2 could have run this. A stray ``print x`` among f-strings is a typo."""
     read, defined = set(), set()
     for node in ast.walk(tree):
         match node:
