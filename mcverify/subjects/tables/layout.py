@@ -207,6 +207,9 @@ def _with_header(layout: Layout, lines: list[str], content: list[tuple[int, str]
         start = content[place + 1][0]
         if width == 1 and layout.separator is None and len(cells) > 1:
             cells = line.strip().split("\t")[:1]
+        if len(cells) == width - 1 and _ends_blank(line, layout):
+            # The last column has no name, unless rows end in a separator too.
+            cells += [] if _ends_blank(content[place + 1][1], layout) else [""]
         if len(cells) == width - 1 and (line.lstrip().startswith('"') or layout.separator is None):
             cells = ["", *cells]  # R and pandas give the row numbers no name.
         if len(cells) == width and not (
@@ -229,6 +232,10 @@ def _with_header(layout: Layout, lines: list[str], content: list[tuple[int, str]
             headers += [(0, cells) for cells in tries if len(cells) == width][:1]
     names = tuple(cell.strip() for cell in headers[-1][1]) if headers else ()
     return replace(layout, names=names, skipped=start, warning=warning)
+
+
+def _ends_blank(line: str, layout: Layout) -> bool:
+    return layout.separator is not None and line.rstrip(' "').endswith(layout.separator)
 
 
 def _is_heading(cells: list[str], layout: Layout, numeric: list[int], first: bool) -> bool:

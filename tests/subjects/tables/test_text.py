@@ -242,3 +242,9 @@ def test_row_numbers_that_restart_with_each_chain_are_never_the_draws(saved, poi
     for part in ("values", "table"):
         with pytest.raises(InputError, match="numbers the rows"):
             getattr(saved("chain,iteration\n" + "\n".join(lines)), part)
+
+
+@pytest.mark.parametrize("header", ["wait,x,", '"wait","x",""'])
+def test_a_last_column_without_a_name_does_not_shift_the_others(saved, header):
+    rows = "".join(f"{0.5 * i},{-1.5 * i},{i}\n" for i in (3, 1, 2))
+    assert saved(f"{header}\n{rows}", column="wait").values.tolist() == [1.5, 0.5, 1.0]
