@@ -106,7 +106,7 @@ def test_other_projects_see_nothing_and_load_almost_nothing(session, pytester):
 
         def test_it():
             ours = {name for name in sys.modules if name.startswith(("mcverify.", "numpy"))}
-            assert {name.split(".")[1] for name in ours} == {"plugin", "session"}
+            assert {name.split(".")[1] for name in ours} == {"plugin", "session", "version"}
 
         def test_failing():
             assert False
