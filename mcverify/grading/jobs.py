@@ -15,20 +15,23 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from .. import __version__, progress
+from .. import progress
+from ..engine.execute import error_flags
 from ..errors import InputError, SubjectError
 from ..files import read_bytes
 from ..options import Options
 from ..render.content import telling_plots
 from ..render.json import result_from, to_plain
-from ..result import Check, Result, Verdict
+from ..result import Check, Flag, Result, Verdict
+from ..subjects.program import split_command
 from ..subjects.source import Source
-from ..suite.runner import run_guarded, unrun
+from ..suite.runner import error_result, run_guarded
+from ..version import __version__
 from . import finding, launching
 from .assignment import MAX_OWN_BYTES, GradedTask, Rules
 from .sandbox import client
 from .sandbox.policy import Policy
-from .watch import AT_LOAD, FORBIDDEN, Watch
+from .watch import Watch
 
 # The names of the checks in which the runner reports trouble that is not the subject's.
 GRADER_ERRORS = ("input", "harness")
@@ -41,7 +44,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Outcome:
+class JobResult:
     """What a job found. `hold` says why a person must mark it; `remarks` are for the teacher."""
 
     result: Result
@@ -56,7 +59,7 @@ class Outcome:
     @property
     def is_final(self) -> bool:
         """Whether another run would find the same, even after the teacher has mended things."""
-        return not (self.is_grader_error or _lacks_package(self.result))
+        return not (self.is_grader_error or Flag.MISSING_PACKAGE in self.result.flags)
 
 
 @dataclass(frozen=True)
@@ -70,9 +73,9 @@ class Job:
     hidden: tuple[str, ...] = ()
     setting: str = ""
 
-    def failed(self, message: str, cause: str = "harness") -> Outcome:
+    def failed(self, message: str, cause: str = "harness") -> JobResult:
         """The outcome of a job that could not be run."""
-        return Outcome(unrun(self.graded.task, self.options, cause, message))
+        return JobResult(error_result(self.graded.task, self.options, cause, message))
 
 
 def digest(*parts: str | bytes) -> str:
@@ -97,7 +100,7 @@ def versions() -> str:
     return f"mcverify {__version__}, Python {python}, {numbers}"
 
 
-def run_job(job: Job) -> Outcome:
+def run_job(job: Job) -> JobResult:
     """Never raises: whatever goes wrong is this job's outcome."""
     with _ONE_AT_A_TIME, progress.listening(None):
         started = time.perf_counter()
@@ -130,7 +133,7 @@ class _Run:
         )  # fmt: skip
         self.watch = Watch(f"{self.folder}{os.sep}", job.graded.places, job.files is None)
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> JobResult:
         job = self.job
         if job.files is None:
             return self._try(finding.Candidate(self.task.source))
@@ -145,8 +148,10 @@ class _Run:
             remarks = ("A person may yet find the work.",) if error.doubtful else ()
             return replace(job.failed(str(error), "missing"), remarks=remarks)
         except SubjectError as error:
-            result = unrun(self.task, job.options, "build", str(error))
-            return Outcome(replace(result, traceback=error.traceback))
+            result = error_result(self.task, job.options, "build", str(error))
+            return JobResult(
+                replace(result, traceback=error.traceback, flags=(*error_flags(error),))
+            )
         outcomes = [self._try(candidate) for candidate in found[:_MOST_CANDIDATES]]
         if len({_gist(outcome) for outcome in outcomes}) == 1 and len(found) == len(outcomes):
             return outcomes[0]
@@ -170,58 +175,48 @@ class _Run:
             os.chmod(folder, 0o755)
 
     def _program(self) -> finding.Candidate:
-        program = finding.split(self.task.source.command)[0]
+        program = split_command(self.task.source.command)[0]
         is_own = os.path.dirname(program) and not os.path.isabs(program)
         if is_own and not os.access(self.folder / program, os.X_OK):
             raise finding.MissingError(f"The submission has no program {program}.", True)
         return finding.Candidate(replace(self.task.source, folder=self.folder))
 
-    def _try(self, candidate: finding.Candidate) -> Outcome:
-        result, refused = self._run(candidate.source)
-        if refused and candidate.by_position:
-            result, refused = self._run(replace(candidate.source, call=candidate.by_position))
+    def _try(self, candidate: finding.Candidate) -> JobResult:
+        result, launch = self._run(candidate.source)
+        if launch.refused and candidate.by_position:
+            result, launch = self._run(replace(candidate.source, call=candidate.by_position))
         remarks = []
-        if refused:
+        if launch.refused:
             remarks.append("The subject could not be called as the assignment states.")
             if signature := self.job.graded.signature:
                 result = replace(result, diagnosis=f"The assignment asks for {signature}.")
-        if _lacks_package(result):
+        if Flag.MISSING_PACKAGE in result.flags:
             remarks.append("If that package is allowed, install it and run this again.")
-        if result and "cut_short" in result.details:
+        if result and Flag.CUT_SHORT in result.flags:
             remarks.append("It is slow, so it passed on fewer draws than the others.")
-        for check in result.checks:
-            if check.verdict == Verdict.ERROR and check.message.startswith(FORBIDDEN):
-                result = _condemned(result, Check("forbidden", Verdict.FAIL, check.message))
-        if _is_constant(result) and not (result and "variance" in self.task.settings):
+        if launch.shortcut:
+            result = _failed_by(result, Check("forbidden", Verdict.FAIL, launch.shortcut))
+        # An estimator that always gives the truth passes its checks, but has done none of the work.
+        is_constant = result.kind == "estimator" and Flag.CONSTANT in result.flags
+        if is_constant and not (result and "variance" in self.task.settings):
             if result:
                 remarks.append("If a method without variance is allowed, set variance = 0.")
-            result = _condemned(result, Check("constant", Verdict.FAIL, _CONSTANT))
-        doubt = next((w for w in result.warnings if w.startswith(AT_LOAD)), "")
-        return Outcome(result, doubt if result else "", tuple(remarks))
+            result = _failed_by(result, Check("constant", Verdict.FAIL, _CONSTANT))
+        return JobResult(result, launch.shortcut_at_load if result else "", tuple(remarks))
 
-    def _run(self, source: Source) -> tuple[Result, bool]:
+    def _run(self, source: Source) -> tuple[Result, launching.Confinement]:
         launch = launching.Confinement(source, self.policy, self.watch)
-        result = run_guarded(replace(self.task, source=source), self.job.options, launch)
-        return result, launch.refused
+        return run_guarded(replace(self.task, source=source), self.job.options, launch), launch
 
 
-def _lacks_package(result: Result) -> bool:
-    return "ModuleNotFoundError" in result.traceback
-
-
-def _is_constant(result: Result) -> bool:
-    """An estimator that always gives the truth passes its checks, but has done none of the work."""
-    return result.kind == "estimator" and "constant" in result.details
-
-
-def _condemned(result: Result, check: Check) -> Result:
+def _failed_by(result: Result, check: Check) -> Result:
     """`result` with nothing but this failure, so that no other check earns credit."""
     return replace(
         result, verdict=Verdict.FAIL, checks=(check,), ruled_out=(), diagnosis="", plots=()
     )
 
 
-def _gist(outcome: Outcome) -> tuple[Any, ...]:
+def _gist(outcome: JobResult) -> tuple[Any, ...]:
     return outcome.hold, *((check.name, check.verdict) for check in outcome.result.checks)
 
 

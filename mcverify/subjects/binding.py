@@ -1,11 +1,11 @@
-"""Fill a function's parameters by name. Where that is ambiguous, ask."""
+"""Fill a function's parameters by name. Where that is ambiguous, refuse and suggest a call."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from inspect import Parameter
 from typing import Any
 
-from ..errors import InputError
+from ..errors import AmbiguousCallError, InputError
 from . import signatures
 from .contract import Contract
 from .signatures import is_required, plain
@@ -65,7 +65,7 @@ def with_uniforms(
     def call(*numbers: Any, **values: Any) -> Any:
         return binding.apply(function, {**values, **dict(zip(uniforms, numbers, strict=True))})
 
-    # A function that is also given a state makes one move; any other makes n draws.
+    # A kernel, which also takes a state, is called once. A sampler is called for n draws.
     counted = "n" in contract.roles and not set(others) & contract.roles.keys() - {"n"}
     roles = {role: role for role in (*others, "rng", *(["n"] if counted else []))}
     text = f"{binding.text} with {', '.join(uniforms)} uniform on [0, 1)"
@@ -186,9 +186,10 @@ class _Call:
         filled = {p.name: "..." for p in self.unfilled} | self.roles | dict(guess)
         call = self.arrange(filled).text
         offered = ", ".join(dict.fromkeys([*self.contract.spellings, *self.params]))
-        return InputError(
-            f'{problem} Spell the call out, as in --call "{call}", or with a lambda in Python. '
-            f"It may use {offered}, and u for uniform numbers."
+        return AmbiguousCallError(
+            problem,
+            f'Spell the call out, as in --call "{call}", or with a lambda in Python. '
+            f"It may use {offered}, and u for uniform numbers.",
         )
 
     def arrange(self, roles: Mapping[str, str] | None = None) -> Binding:

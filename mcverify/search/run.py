@@ -5,25 +5,33 @@ import inspect
 import math
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 from hypothesis.strategies import SearchStrategy
 
-from ...engine.execute import conclude, execute, in_session
-from ...errors import InputError, nearest
-from ...options import Options
-from ...result import Check, Result, Verdict
-from ...subjects.base import Code
-from ...subjects.local import wrap
-from ...targets.text import parse_target
-from ...words import clip
-from ..findings import Findings
-from ..sampler import KIND
-from .outcome import NoUsablePointError
-from .points import MAX_CASES, Space, combinations, enough, lay_out, read_cases, survey
+from ..checks.sampler import KIND
+from ..engine.execute import conclude, execute, in_session
+from ..engine.findings import Findings
+from ..errors import InputError, nearest
+from ..options import Options
+from ..result import Check, Result, Verdict
+from ..subjects.base import Code
+from ..subjects.local import wrap
+from ..targets.text import parse_target
+from ..words import clip
+from .points import (
+    MAX_CASES,
+    Space,
+    combinations,
+    enough,
+    lay_out,
+    read_cases,
+    refuse_too_many,
+    survey,
+)
+from .results import NoUsablePointError
 from .search import search, try_each
 from .strategies import space_of
 
@@ -63,7 +71,7 @@ def check_family(
     rng : int, SeedSequence or Generator, optional
         The source of the seed, which decides the points too. The default is a fresh one.
     draws : int, default 2**20
-        The most draws in one run at one point. A first look uses an eighth.
+        The most draws in one run at one point. The first screening uses an eighth.
     timeout : float, default 60
         The seconds that the subject may take in each step of the search, shared by its points.
     strict : bool
@@ -90,10 +98,7 @@ def check_family(
         fixed = combinations(lists)
         spaces = [space_of(strategies, values) for values in fixed]
         count = cases or _default_cases(spaces, options.seed)
-        if strategies and count * len(spaces) > MAX_CASES:
-            raise InputError(
-                f"The parameters make {count * len(spaces):,} cases; the limit is {MAX_CASES:,}."
-            )
+        refuse_too_many(count * len(spaces) if strategies else 0)
         example = next((point.params for point in lay_out(spaces[0], 1, options.seed)), None)
         if example is None:
             raise InputError("The parameters have no values to try: a filter rejects them all.")
@@ -111,14 +116,13 @@ def check_family(
         if not strategies:
             return try_each(case, fixed, options)
         try:
-            result = search(case, spaces, count, options)
+            return search(case, spaces, count, options, general=not isinstance(target, str))
         except NoUsablePointError as error:
             if isinstance(target, str):  # As in a suite: the text is wrong.
                 raise
             message = f"The target is of no use at any point. {error}"
             findings = Findings(checks=[Check("target", Verdict.INCONCLUSIVE, message)])
             return conclude(KIND.name, opened, findings, options)
-        return result if result.counterexample or isinstance(target, str) else _general(result)
 
     return in_session(run, alpha, rng, draws, timeout, strict)
 
@@ -148,9 +152,7 @@ def _read(params: Any) -> tuple[dict[str, SearchStrategy[Any]], dict[str, list[A
             lists[name] = list(value)
         else:
             lists[name] = [value]
-    listed = math.prod(map(len, lists.values()))
-    if listed > MAX_CASES:
-        raise InputError(f"The parameters make {listed:,} cases; the limit is {MAX_CASES:,}.")
+    refuse_too_many(math.prod(map(len, lists.values())))
     return strategies, lists
 
 
@@ -186,10 +188,3 @@ def _target_function(target: Any, example: Mapping[str, Any]) -> Callable[[Mappi
             raise InputError(f"The target raised {clip(repr(error), 200)}.") from error
 
     return target_at
-
-
-def _general(result: Result) -> Result:
-    """``gamma with a from 1 to 9``, without the arguments of the one point that is shown."""
-    name, bracket, _ = result.target.partition("(")
-    extent = result.target.rpartition(" with ")[2]
-    return replace(result, target=f"{name} with {extent}") if bracket else result

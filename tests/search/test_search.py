@@ -1,24 +1,30 @@
 """The engine, with stand-ins for the checks: each says what happens at a point."""
 
 import math
+import subprocess
+import sys
+from dataclasses import replace
 from random import Random
 
 import pytest
-from hypothesis import assume
+from hypothesis import Phase, Verbosity, assume, given, settings
 from hypothesis import strategies as st
 
 from mcverify import Check, InputError, Result, Verdict
-from mcverify.checks.family.search import search, try_each
-from mcverify.checks.family.strategies import FAR, space_of
 from mcverify.options import Options
+from mcverify.result import Flag
+from mcverify.search.ranges import Range
+from mcverify.search.search import search, try_each
+from mcverify.search.strategies import FAR, space_of
 
 WIDE = st.floats(1e-3, 1e6)
 
 
-def outcome(options, verdict="pass", message="", pvalue=None, **details):
-    check = Check("only", Verdict(verdict), message, pvalue, details=details)
+def outcome(options, verdict="pass", message="", pvalue=None, flag=None):
+    check = Check("only", Verdict(verdict), message, pvalue)
     draws = options.budget(2**20)
-    return Result("f", "sampler", check.verdict, (check,), draws, options.seed, options.alpha)
+    result = Result("f", "sampler", check.verdict, (check,), draws, options.seed, options.alpha)
+    return replace(result, flags=(flag,) if flag else ())
 
 
 def explore(rule, count=32, seed=1, alpha=1e-6, **strategies):
@@ -86,6 +92,40 @@ def test_any_strategy_gives_many_values_and_only_its_own(strategy, allowed):
     assert len(set(map(repr, values))) >= 10
 
 
+@pytest.mark.slow
+def test_no_file_is_written_and_the_global_generators_are_left_alone(tmp_path):
+    code = (
+        "import random, numpy as np, mcverify as mcv; from hypothesis import strategies as st\n"
+        "state = lambda: (random.getstate(), np.random.get_state()[1].tolist())\n"
+        "before, scales = state(), {'s': st.floats(1, 9).filter(lambda s: s != 9)}\n"
+        "f = lambda rng, size, s: rng.exponential(s, size)\n"
+        "assert mcv.check_family(f, 'expon(scale=s)', scales, rng=1, draws=2048, cases=3)\n"
+        "assert state() == before"
+    )
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.slow
+def test_the_settings_and_examples_of_an_enclosing_test_play_no_part():
+    first, examples = tried(3, a=WIDE), []
+
+    @settings(max_examples=3, phases=[Phase.generate], verbosity=Verbosity.verbose)
+    @given(st.data())
+    def inside(data):
+        assert tried(3, a=WIDE) == first
+        examples.append(data.draw(st.integers()))
+
+    inside()
+    assert len(set(examples)) == 3
+
+
+def test_an_exception_in_a_strategy_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        tried(a=st.floats(0, 1).map(lambda x: 1 / x))
+
+
 def test_a_small_space_is_tried_once_through():
     points = tried(a=st.sampled_from("xyz"), b=st.booleans())
     assert len({repr(p) for p in points}) == 6
@@ -138,11 +178,14 @@ def test_the_worst_case_of_shares_stays_within_alpha_on_fresh_seeds():
 
 @pytest.mark.slow
 def test_exact_tests_fail_no_more_often_than_alpha():
-    def exact(options, a):
+    def exact(params, options):
         p = Random(options.seed).random()
         return outcome(options, "fail" if p <= options.alpha else "pass", pvalue=p)
 
-    verdicts = [explore(exact, 8, seed, 0.3, a=WIDE)[0].verdict for seed in range(300)]
+    def space(choose):
+        return {"a": choose("a", Range(1e-3, 1e6))}
+
+    verdicts = [search(exact, [space], 8, Options(seed, 0.3)).verdict for seed in range(300)]
     # A sixth of the screens' half and half the second look's quarter are used: 19 are expected.
     assert 5 < verdicts.count("fail") < 0.3 * 300
 
@@ -181,21 +224,36 @@ def test_too_little_evidence_is_no_pass():
     assert result.counterexample is None
 
 
-def test_a_subject_too_slow_to_judge_at_one_point_is_no_pass():
-    slow = "The subject is slow: 9 draws fit in the timeout of 60 s."
-    result, _ = explore(lambda o, a: a == 1e6 and outcome(o, "inconclusive", slow), a=WIDE)
-    assert result.verdict == "inconclusive"
-    assert result.checks[0].message == f"With a=1e+06: {slow}"
+@pytest.mark.parametrize("message", ["9 draws fit in the timeout of 60 s.", "Time ran out."])
+@pytest.mark.parametrize(("flag", "verdict"), [(Flag.TOO_SLOW, "inconclusive"), (None, "pass")])
+def test_a_subject_too_slow_at_one_point_is_no_pass_whatever_the_message(message, flag, verdict):
+    """Without the flag, it is the target that gave no evidence, and the point is replaced."""
+
+    def undecided_at_the_end(options, a):
+        return a == 1e6 and outcome(options, "inconclusive", message, flag=flag)
+
+    result, _ = explore(undecided_at_the_end, 8, a=WIDE)
+    assert result.verdict == verdict
+    assert (Flag.TOO_SLOW in result.flags) == bool(flag)
+    assert f"With a=1e+06: {message}" in (result.checks[0].message if flag else result.notes[0])
+
+
+def test_a_run_cut_short_at_any_point_is_flagged():
+    result, _ = explore(lambda o, a: a == 1e6 and outcome(o, flag=Flag.CUT_SHORT), 8, a=WIDE)
+    assert result.flags == (Flag.CUT_SHORT, Flag.PARAMETRISED)
+    assert {"cut_short", "cases"} <= result.details.keys()
 
 
 def test_a_hang_gets_the_whole_timeout_once_and_is_not_shrunk():
-    result, runs = explore(lambda o, a: a > 9 and outcome(o, "error", timeout=1), a=WIDE)
+    result, runs = explore(lambda o, a: a > 9 and outcome(o, "error", flag=Flag.TIMED_OUT), a=WIDE)
     assert (result.verdict, result.counterexample) == ("error", {"a": 1e6})
     assert [options.timeout for params, options in runs if params["a"] > 9] == [2, 60]
 
 
 def test_a_pause_in_a_screen_is_not_a_hang():
-    result, _ = explore(lambda o, a: o.timeout < 60 and outcome(o, "error", timeout=1), a=WIDE)
+    result, _ = explore(
+        lambda o, a: o.timeout < 60 and outcome(o, "error", flag=Flag.TIMED_OUT), a=WIDE
+    )
     assert result
 
 
