@@ -22,7 +22,7 @@ from ..errors import InputError, NoEvidenceError
 from ..stats.counts import Floats
 from ..words import number
 from .density import Density, LogDensity, describe
-from .law import Multivariate, Reach
+from .law import MaxError, Multivariate
 from .modes import FARTHEST, Mode, find_modes
 from .staircase import Staircase
 
@@ -31,9 +31,10 @@ _MOST_STAIRCASES = 8
 # A mode with less than this share of the heaviest one's mass would never be drawn from.
 _NEGLIGIBLE = np.log(1e-9)
 _BATCH = 2**17
-# A batch is thrown away if a proposal in it should have counted more often than this.
+# Tolerance: a batch is discarded if a proposal should count more often, as copies are dependent.
 _MAX_COPIES = 4
-_MAX_SPOILED = 40
+# After so many discarded batches, or below this acceptance rate, the verdict is inconclusive.
+_MAX_DISCARDED = 40
 _MIN_ACCEPTANCE = 2e-3
 
 
@@ -70,10 +71,10 @@ class Enveloped(Multivariate):
         )
         return [Assumption(text, "Give Density(..., modes=[...]), or a trusted sampler.")]
 
-    def breach(self, x: Floats, reach: Reach) -> tuple[NDArray[np.bool_], str]:
+    def breach(self, x: Floats, max_error: MaxError) -> tuple[NDArray[np.bool_], str]:
         outside = self._log(x) == -np.inf
         for signs in np.ndindex((2,) * self.shape[0] if outside.any() else 0):
-            nudged = x[outside] + (2 * np.array(signs) - 1) * reach()[outside]
+            nudged = x[outside] + (2 * np.array(signs) - 1) * max_error()[outside]
             outside[outside] = self._log(nudged) == -np.inf
         return outside, "lie where the target's density is zero"
 
@@ -83,17 +84,19 @@ class Enveloped(Multivariate):
                 f"A density can stand in for exact draws in up to {MAX_DIM} dimensions, and this "
                 f"one has {self.shape[0]}. Give a trusted sampler as the target."
             )
-        parts, have, tried, spoiled = [self._hints[:0]], 0, 0, 0
+        parts, have, tried, discarded = [self._hints[:0]], 0, 0, 0
         with np.errstate(all="ignore"):
             while have < n:
                 size = int(np.clip(1.1 * (n - have) * (tried + 2) / (have + 1), 2**12, _BATCH))
                 x, ratio = self._propose(rng, size)
                 if ratio.max() > _MAX_COPIES:
-                    spoiled += 1
+                    discarded += 1
                 else:
                     parts.append(np.repeat(x, (ratio + rng.random(size)).astype(int), axis=0))
                     have, tried = have + len(parts[-1]), tried + size
-                if spoiled > _MAX_SPOILED or (tried > _BATCH and have < _MIN_ACCEPTANCE * tried):
+                if discarded > _MAX_DISCARDED or (
+                    tried > _BATCH and have < _MIN_ACCEPTANCE * tried
+                ):
                     raise NoEvidenceError(
                         "The target's density has a pole or a ridge too sharp to draw from "
                         "exactly. Give a trusted sampler as the target."

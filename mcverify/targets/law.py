@@ -17,7 +17,7 @@ _SIGN = np.int64(-(2**63))
 EXACT_BELOW = 2**52
 
 # Gives how far each coordinate of each draw may have been rounded.
-Reach = Callable[[], Floats]
+MaxError = Callable[[], Floats]
 
 
 class Law:
@@ -54,7 +54,7 @@ class Law:
         return self
 
     def look_near(self, x: Floats) -> None:
-        """Hear where draws fall, in case numerical integration would miss a narrow peak there."""
+        """Take draws as hints of where there is mass, which an integration might miss."""
 
     @property
     def assumed(self) -> list[Assumption]:
@@ -66,12 +66,13 @@ class Univariate(Law):
     """A law of scalars with a known CDF.
 
     The smaller of `cdf` and `sf` is right to within `relative_error` of itself plus
-    `absolute_error`. `cells` is how finely the law can afford to be cut up. A discrete law lives
-    on the integers, unless it lists its `values`.
+    `absolute_error`. `cells` is the most cells to cut it into, by its CDF's cost. A discrete law
+    lives on the integers, unless it lists its `values`.
     """
 
     support: tuple[float, float] = (-np.inf, np.inf)
     values: Floats | None = None
+    # Tolerance: the accuracy assumed of a library's CDF. Ten billion draws resolve only 1e-5.
     relative_error: float = 1e-9
     absolute_error: float = 1e-19
     cells: int = 4096
@@ -96,7 +97,7 @@ class Univariate(Law):
         return 1 - self.cdf(x)
 
     def density(self, x: Floats) -> Floats:
-        """The density or mass itself, for a second opinion on `cdf`."""
+        """The density or mass itself, against which `cdf` can be checked."""
         return np.exp(self.logpdf(x))
 
     def landmarks(self) -> Floats:
@@ -162,7 +163,7 @@ class Multivariate(Law):
         """A map to coordinates that are independent, and their laws."""
         return None
 
-    def breach(self, x: Floats, reach: Reach) -> tuple[NDArray[np.bool_], str]:
+    def breach(self, x: Floats, max_error: MaxError) -> tuple[NDArray[np.bool_], str]:
         """Which draws break a joint constraint by more than rounding, and what they do."""
         return np.zeros(len(x), bool), ""
 
