@@ -1,13 +1,13 @@
 """A test on the mean of correlated draws, from the sums of their batches. It is asymptotic.
 
 Batches several autocorrelation times long are nearly independent and nearly normal, which gives
-Student's t. Each way in which "nearly" fails far out in the tail is paid for:
+Student's t. Three corrections keep it conservative far out in the tail:
 
 - The variance allows for any correlation that is left between batches.
 - Chains may depend on each other, as an ensemble's walkers do. The variance is the larger of that
   within chains and that of their sum, and the degrees of freedom shrink by as much.
-- Skewed batches give a large t by lacking their rare large values. The exponent is cut as in
-  Bernstein's inequality, by the skew that was seen plus its standard error.
+- Skewed batches give a large t when their rare large values are absent. The exponent is cut as
+  in Bernstein's inequality, by the observed skew plus its standard error.
 """
 
 import math
@@ -20,7 +20,7 @@ from .counts import Floats
 from .means import skewness
 
 # With a smaller t, no share of alpha could be reached, so the careful sums are not made.
-_WORTH_TESTING = 2.0
+_LEAST_T = 2.0
 
 
 def batch_sums(values: Floats, batches: int) -> Floats:
@@ -43,7 +43,7 @@ def batch_mean_test(
     if not plain > 0:
         return 1.0, 0.0
     variance = plain
-    if total**2 > _WORTH_TESTING**2 * (plain * inflation + other_variance):
+    if total**2 > _LEAST_T**2 * (plain * inflation + other_variance):
         variance = max(plain, _long_run(gaps), _long_run(gaps.sum(axis=0, keepdims=True)))
     df = (sums.size - 1) * plain / variance
     t = total / math.sqrt(variance * inflation + other_variance)

@@ -9,24 +9,24 @@ from scipy import special
 
 from .counts import Floats
 
-# The best stake is near mean / mean square. One of these is within a fifth of it, from a handful
+# The best bet is near mean / mean square. One of these is within a fifth of it, from a handful
 # of differences to a billion, which costs 4% of the exponent at most.
-_STAKES = 0.95 * 2.0 ** -np.arange(0, 15, 0.5)
+_BETS = 0.95 * 2.0 ** -np.arange(0, 15, 0.5)
 
 
 def zero_mean_pvalue(values: Floats, counts: NDArray[Any], bound: float) -> float:
     """Test that differences, none larger than `bound` in size, have expectation 0.
 
-    Each of `values` was seen `counts` times. For a stake s with ``|s| bound < 1``, the product of
+    Each of `values` was observed `counts` times. For a bet s with ``|s| bound < 1``, the product of
     1 + s d over the differences d is never negative and has expectation 1 under the null. So has
-    its average over stakes of both signs, and by Markov's inequality its reciprocal is a p-value.
-    The stakes of the losing sign are counted as 0.
+    its average over bets of both signs. That is an e-value, so by Markov's inequality its
+    reciprocal is a p-value (Waudby-Smith and Ramdas, 2024). Bets of the losing sign count as 0.
     """
     total = float(values @ counts)
     if not total:
         return 1.0
-    logs = np.log1p(np.outer(_STAKES * math.copysign(1 / bound, total), values)) @ counts
-    return math.exp(-max(0.0, special.logsumexp(logs) - math.log(2 * len(_STAKES))))
+    logs = np.log1p(np.outer(_BETS * math.copysign(1 / bound, total), values)) @ counts
+    return math.exp(-max(0.0, special.logsumexp(logs) - math.log(2 * len(_BETS))))
 
 
 def symmetric_pvalue(total: Any, squares: Any) -> Any:

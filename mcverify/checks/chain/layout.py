@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...errors import SubjectError
 from ...subjects.returns import as_numbers
-from ..kernel.states import Space
+from ..mcmc.states import StateSpace
 
 _KEYS = ("samples", "chain", "chains", "draws", "trace", "states")
 # An axis this many times as long as the other is time, whatever the values along it.
@@ -16,7 +16,7 @@ _SURELY_TIME = 64
 _PEEK = 2**12
 
 
-def chains_in(value: Any, space: Space) -> NDArray[Any]:
+def chains_in(value: Any, space: StateSpace) -> NDArray[Any]:
     """The chains in a subject's result, or in saved draws."""
     value = _main_part(value, space)
     if space.labels is not None:
@@ -42,7 +42,7 @@ def chains_in(value: Any, space: Space) -> NDArray[Any]:
     return array if _time_axis(array) == 1 else array.swapaxes(0, 1)
 
 
-def _main_part(value: Any, space: Space) -> Any:
+def _main_part(value: Any, space: StateSpace) -> Any:
     if hasattr(value, "get_chain"):  # An emcee sampler that has been run.
         return value.get_chain()
     if isinstance(value, Mapping):
@@ -63,7 +63,7 @@ def _length(value: Any) -> int:
     return len(value) if isinstance(value, list | tuple) or np.ndim(value) else 0
 
 
-def _numbers(value: Any, space: Space) -> NDArray[Any]:
+def _numbers(value: Any, space: StateSpace) -> NDArray[Any]:
     if not isinstance(value, list | tuple) or not value:
         return as_numbers(value)
     if space.is_state(value[0]) and space.is_state(value[-1]):
@@ -74,7 +74,7 @@ def _numbers(value: Any, space: Space) -> NDArray[Any]:
     return as_numbers(value)
 
 
-def _labelled(value: Any, space: Space) -> NDArray[Any]:
+def _labelled(value: Any, space: StateSpace) -> NDArray[Any]:
     if not _length(value):
         as_numbers(value)
         raise SubjectError("The subject returned one state, and not a chain of them.")

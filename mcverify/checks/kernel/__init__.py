@@ -1,42 +1,41 @@
 """Kernels: one step of a Markov chain, which must leave a distribution unchanged."""
 
-from ...engine.kind import Kind, Setting
-from ...subjects.contract import Contract
+from dataclasses import replace
 
-_STATES = [
-    "x",
-    "state",
-    "theta",
-    "position",
-    "pos",
-    "point",
-    "sample",
-    "value",
-    "param",
-    "params",
-    "parameters",
-]
-_NOW = ["current", "curr", "cur", "old", "prev", "previous", "last"]
+from ...engine.kind import REPRODUCIBILITY, CheckSpec, Kind, Setting, declare
+from ...subjects.contract import Contract
+from .. import iid, mcmc
+
+_NOW = ("current", "curr", "cur", "old", "prev", "previous", "last")
 STATE = (
     *["x", "state", "states", "theta", "thetas", "position", "positions", "xs", "x0", "xt"],
     *_NOW,
-    *(name for a in _NOW for b in _STATES for name in (a + b, b + a)),
+    *mcmc.state_names(_NOW, "param", "parameters"),
 )
-_DENSITIES = ["pdf", "pmf", "density", "prob", "probability", "posterior"]
-_DENSITIES += [f"{a}{b}" for a in ("target", "unnormalized", "unnormalised") for b in _DENSITIES]
-_LOGS = [log + name for log in ("log", "ln") for name in (*_DENSITIES, "p", "f", "pi", "post")]
-_LOGS += ["logtarget", *(f"target{name}" for name in _LOGS)]
-_FUNCTION = ("", "fn", "func", "function")
-# A bare `target`, `f` or `p` could be either, so it is neither.
-DENSITY_ROLES = {
-    "pdf": tuple(name + suffix for name in _DENSITIES for suffix in _FUNCTION),
-    "logpdf": tuple(name + suffix for name in _LOGS for suffix in _FUNCTION),
-}
 DATA = ("data", "y", "obs", "observed", "observation", "observations", "ys", "yobs")
+
+_TESTS = declare(
+    __name__,
+    CheckSpec("stationarity", 3, "bound", "As much flows into each region as out of it."),
+    CheckSpec("log-density", 1, "bound", "The log-density neither rises nor falls."),
+    CheckSpec("likelihood", 1, "bound", "The likelihood neither rises nor falls."),
+    CheckSpec("detailed-balance", 1, "bound", "Moves and their reversals are equally frequent."),
+    CheckSpec("rank", 1, "exact", "An exact draw's rank within a short chain is uniform."),
+)
+# The chains' end points are independent draws, whose checks together have this weight.
+_END_POINTS = 2
+_IID = (*iid.CHECKS, CheckSpec("unused", 1.3, "exact", warns=True))
+_FACTOR = _END_POINTS / sum(check.weight for check in _IID)
+_OF_END_POINTS = tuple(replace(check, weight=check.weight * _FACTOR) for check in _IID)
+_MOVEMENT = declare(__name__, CheckSpec("movement", 0, "asymptotic"))
+OWN_CHECKS = (*_TESTS, *_MOVEMENT)
+# A run from exact starts divides alpha over this table, and any other over that of long chains.
+EXACT_CHECKS = (*_TESTS, *_OF_END_POINTS, *_MOVEMENT)
 
 KIND = Kind(
     __name__,
     "Check that one step of an MCMC method keeps its target, and moves.",
+    checks=(*EXACT_CHECKS, *mcmc.CHECKS, REPRODUCIBILITY),
     settings=(
         Setting(
             "target", "target", "The stationary law; with --simulate, the prior.", required=True
@@ -47,5 +46,5 @@ KIND = Kind(
         Setting("loglikelihood", "trusted", "A function loglikelihood(theta, data)."),
         Setting("states", "text", "How many states a call takes.", choices=("one", "batch")),
     ),
-    contract=Contract({"x": STATE, "data": DATA, **DENSITY_ROLES}, by_position=("x",)),
+    contract=Contract({"x": STATE, "data": DATA, **mcmc.DENSITY_ROLES}, by_position=("x",)),
 )

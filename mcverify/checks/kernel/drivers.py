@@ -2,9 +2,9 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,18 +14,16 @@ from ...subjects.alarm import Alarm, alarm_after
 from ...subjects.callee import Callee
 from ...subjects.returns import as_numbers
 from ...subjects.signatures import is_required, parameters_of
-from .states import Form, Shape, Space
+from ..mcmc.drivers import Densities
+from ..mcmc.states import Form, Shape, StateSpace
 
-if TYPE_CHECKING:
-    from .densities import Handed
-
-# Batches are never larger than those that were seen to move independently.
+# Batches are never larger than those that were found to move independently.
 BATCH = 256
 _TRIAL_STEPS = 4
 
 
 @dataclass(frozen=True)
-class _Way:
+class _Convention:
     """A way to call the kernel: the `form` of a state, and the `part` of the result that is one."""
 
     form: Form
@@ -35,11 +33,31 @@ class _Way:
     mutable: bool = False
 
 
+@dataclass(frozen=True)
+class _Setup:
+    """`bayes` says that each state comes with data of its own."""
+
+    space: StateSpace
+    densities: Densities
+    bayes: bool
+
+
+class Walked(TypedDict):
+    """The states after each step, of shape ``(starts, steps, *shape)``."""
+
+    paths: NDArray[Any]
+    stray: str
+
+
 def prepare(
-    callee: Callee, shape: Shape, labels: Sequence[Hashable] | None, handed: "Handed", bayes: bool
+    callee: Callee,
+    shape: Shape,
+    labels: Sequence[Hashable] | None,
+    densities: Densities,
+    bayes: bool,
 ) -> str:
     """Set up for the other drivers, and give the call as it will be made."""
-    callee.memory.update(space=Space(shape, labels), handed=handed.roles, bayes=bayes)
+    callee.keep(_Setup(StateSpace(shape, labels), densities, bayes))
     binding = callee.binding
     if bayes or not {"x", "data"} <= callee.roles:
         return binding.text
@@ -64,9 +82,9 @@ def try_singly(callee: Callee, starts: NDArray[Any], data: Sequence[Any] | None)
     Say whether a batch may be tried too. An object might keep the shape of one in its own state.
     """
     errors: list[Exception] = []
-    for form in callee.memory["space"].forms():
+    for form in callee.recall(_Setup).space.forms():
         try:
-            callee.memory["way"] = _way(callee, form, starts, data)
+            callee.keep(_convention(callee, form, starts, data))
             function = getattr(callee.function, "func", callee.function)
             return bool(errors) or inspect.isfunction(function)
         except Exception as error:
@@ -83,33 +101,30 @@ def try_batches(callee: Callee, starts: NDArray[Any], seconds: float) -> NDArray
         return None
 
 
-def walk(
-    callee: Callee, starts: NDArray[Any], steps: int, data: Sequence[Any] | None
-) -> dict[str, Any]:
-    """The states after each of `steps` from each start, shape ``(starts, steps, *shape)``.
-
-    Each chain is walked to its end before the next begins, as a kernel with a counter expects.
-    """
-    space, way = callee.memory["space"], callee.memory["way"]
-    given, seen = way.form(starts), list[Any]()
-    keep, each = seen.append, range(steps)
-    if way.mutable:
-        keep = lambda x: seen.append(np.array(x).reshape(-1))  # noqa: E731
+def walk(callee: Callee, starts: NDArray[Any], steps: int, data: Sequence[Any] | None) -> Walked:
+    """Each chain is walked to its end before the next begins, as a kernel with a counter needs."""
+    space, convention = callee.recall(_Setup).space, callee.recall(_Convention)
+    given, visited = convention.form(starts), list[Any]()
+    keep, each = visited.append, range(steps)
+    if convention.mutable:
+        keep = lambda x: visited.append(np.array(x).reshape(-1))  # noqa: E731
     call = _call(callee)
-    groups = [(call, given)] if data is None else _each_with_its_data(call, given, data)
+    groups: Iterable[tuple[Callable[..., Any], Sequence[Any]]] = [(call, given)]
+    if data is not None:
+        groups = ((lambda x, y=y: call(x, y), [x]) for x, y in zip(given, data, strict=True))
     for function, states in groups:
-        step = _unwrapped(function, way)
+        step = _unwrapped(function, convention)
         for x in states:
             for _ in each:
                 x = step(x)
                 keep(x)
-    paths = space.read(seen).reshape(len(starts), steps, *space.shape)
+    paths = space.read(visited).reshape(len(starts), steps, *space.shape)
     return {"paths": paths, "stray": space.stray}
 
 
-def walk_batches(callee: Callee, starts: NDArray[Any], steps: int) -> dict[str, Any]:
+def walk_batches(callee: Callee, starts: NDArray[Any], steps: int) -> Walked:
     """`walk`, for a kernel that takes many states at once."""
-    space, call = callee.memory["space"], _call(callee)
+    space, call = callee.recall(_Setup).space, _call(callee)
     paths: list[list[NDArray[Any]]] = []
     for first in range(0, len(starts), BATCH):
         block = starts[first : first + BATCH]
@@ -129,58 +144,54 @@ def walk_batches(callee: Callee, starts: NDArray[Any], steps: int) -> dict[str, 
     return {"paths": np.concatenate([np.stack(part, axis=1) for part in paths]), "stray": ""}
 
 
-def _way(callee: Callee, form: Form, starts: NDArray[Any], data: Sequence[Any] | None) -> _Way:
-    space, call = callee.memory["space"], _call(callee)
-    way, changed, mutable = None, False, False
+def _convention(
+    callee: Callee, form: Form, starts: NDArray[Any], data: Sequence[Any] | None
+) -> _Convention:
+    space, call = callee.recall(_Setup).space, _call(callee)
+    convention, changed, mutable = None, False, False
     for index, x in enumerate(form(starts)):
         for _ in range(_TRIAL_STEPS):
             value = call(x) if data is None else call(x, data[index])
             in_place = value is None or (np.ndim(x) > 0 and isinstance(value, bool | np.bool_))
             in_place &= isinstance(x, np.ndarray | list)
-            way = way or _Way(form, space.part_of(value), in_place)
-            if not way.in_place:
-                x = value if way.part is None else value[way.part]
+            convention = convention or _Convention(form, space.part_of(value), in_place)
+            if not convention.in_place:
+                x = value if convention.part is None else value[convention.part]
             mutable |= isinstance(x, np.ndarray | list)
             changed |= bool(np.any(space.one(x) != starts[index]))
-    assert way is not None
-    if way.in_place and not changed:
+    assert convention is not None
+    if convention.in_place and not changed:
         space.one(None)
-    return replace(way, mutable=mutable)
+    return replace(convention, mutable=mutable)
 
 
-def _unwrapped(call: Callable[[Any], Any], way: _Way) -> Callable[[Any], Any]:
+def _unwrapped(call: Callable[[Any], Any], convention: _Convention) -> Callable[[Any], Any]:
     def in_place(x: Any) -> Any:
         call(x)
         return x
 
-    part = way.part
-    return in_place if way.in_place else call if part is None else lambda x: call(x)[part]
-
-
-def _each_with_its_data(
-    call: Callable[..., Any], states: Sequence[Any], data: Sequence[Any]
-) -> Any:
-    return ((lambda x, y=y: call(x, y), (state,)) for state, y in zip(states, data, strict=True))
+    part = convention.part
+    return in_place if convention.in_place else call if part is None else lambda x: call(x)[part]
 
 
 def _call(callee: Callee) -> Callable[..., Any]:
     """A function of the state and, for Bayesian code, the data."""
-    handed = callee.memory["handed"]
-    if callee.memory["bayes"]:
-        return callee.caller("x", "data", **handed)
+    densities = callee.recall(_Setup).densities.roles
+    if callee.recall(_Setup).bayes:
+        return callee.caller("x", "data", **densities)
     if {"x", "data"} <= callee.roles:  # step(x, y) takes the two coordinates.
-        both = callee.caller("x", "data", **handed)
+        both = callee.caller("x", "data", **densities)
         return lambda state: both(*state)
     role = "x" if "x" in callee.roles else "data"
-    return _direct(callee, role, handed) or callee.caller(role, **handed)
+    return _direct(callee, role, densities) or callee.caller(role, **densities)
 
 
-def _direct(callee: Callee, role: str, handed: dict[str, Any]) -> Callable[[Any], Any] | None:
+def _direct(callee: Callee, role: str, densities: dict[str, Any]) -> Callable[[Any], Any] | None:
     """A call with no Python frame of ours, which would cost half as much as a plain kernel."""
     function, keywords = callee.function, callee.binding.keywords
     if not inspect.isfunction(function) or "seed" in callee.roles or role not in keywords.values():
         return None
-    values = {"rng": callee.rng, **callee.params, **handed}
+    values = {"rng": callee.rng, **callee.params, **densities}
     named = {key: values[given] for key, given in keywords.items() if given != role}
     code, before = function.__code__, list[Any]()
     for name in code.co_varnames[: code.co_argcount]:

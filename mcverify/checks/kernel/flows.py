@@ -1,11 +1,6 @@
-"""Stationarity: as much flows into every region as out of it.
+"""Count how chains move between the cells of a statistic, and test that the flows balance.
 
-Null: a chain starts at an exact draw, and the kernel keeps the target. Then f(end) - f(start) has
-expectation 0 for every bounded f, and the chains are independent, so `stats.paired` applies. For a
-region, the chains that enter and those that leave are equally likely, which is an exact sign test.
-
-Pairing matters. A kernel with small steps ends near where it began, so its end points alone look
-right whatever it does; the differences have a variance as small as the steps.
+This gives the checks ``stationarity``, ``log-density`` and ``likelihood``.
 """
 
 from collections.abc import Iterator
@@ -17,11 +12,11 @@ from numpy.typing import NDArray
 from ...engine.outcome import NO_FINDING, Outcome, bonferroni
 from ...stats.counts import Floats, binomial_pvalue
 from ...stats.paired import zero_mean_pvalue
-from .views import Scale
+from ..mcmc.statistics import Partition
 
 _REGION_EDGES = 17
-# Below this z, no share of alpha could be reached, so the exact sum is not worth its time.
-_WORTH_TESTING = 2.0
+# Below this z, no share of alpha could be reached, so the exact sum is not made.
+_LEAST_Z = 2.0
 _DRIFTS = (
     ("falls", "rises"),
     ("draws in toward its median", "spreads out"),
@@ -43,20 +38,20 @@ class Drift:
 
     @property
     def effective(self) -> float:
-        """Worth in independent draws: a fresh draw changes a score by 2 in mean square."""
+        """The effective sample size: an independent draw changes a score by 2 in mean square."""
         return self.squares / 2
 
 
 class Flow:
     """How many chains went from each cell of a statistic to each other cell."""
 
-    def __init__(self, scale: Scale) -> None:
-        self.scale, size = scale, len(scale.masses)
+    def __init__(self, partition: Partition) -> None:
+        self.partition, size = partition, len(partition.masses)
         self.table = np.zeros((size, size), np.int64)
 
     def add(self, before: Floats, after: Floats) -> None:
         size = len(self.table)
-        moves = self.scale.cells(before) * size + self.scale.cells(after)
+        moves = self.partition.cells(before) * size + self.partition.cells(after)
         self.table += np.bincount(moves, minlength=size * size).reshape(size, size)
 
     def drifts(self) -> list[Drift]:
@@ -75,23 +70,23 @@ class Flow:
     def _changes(self) -> Iterator[tuple[Floats, Floats]]:
         before, after = np.nonzero(self.table)
         counts = self.table[before, after].astype(float)
-        return ((score[after] - score[before], counts) for score in self.scale.scores)
+        return ((score[after] - score[before], counts) for score in self.partition.scores)
 
     def _scores(self) -> Iterator[Outcome]:
         for order, (drift, changes) in enumerate(zip(self.drifts(), self._changes(), strict=True)):
-            if abs(drift.z) < _WORTH_TESTING:
+            if abs(drift.z) < _LEAST_Z:
                 yield NO_FINDING
                 continue
             text = (
-                f"From exact draws of the target, {self.scale.name} "
+                f"From exact draws of the target, {self.partition.name} "
                 f"{_DRIFTS[order][drift.total > 0]} as the kernel steps, by {abs(drift.z):.3g} "
                 "standard errors."
             )
-            bound = float(np.ptp(self.scale.scores[order]))
+            bound = float(np.ptp(self.partition.scores[order]))
             yield Outcome(zero_mean_pvalue(*changes, bound), text)
 
     def _regions(self) -> Outcome:
-        marks = self.scale.marks(_REGION_EDGES) + 1
+        marks = self.partition.marks(_REGION_EDGES) + 1
         if not len(marks):
             return NO_FINDING
         low, high = np.append(0 * marks, marks[:-1]), np.append(marks, marks[1:])
@@ -100,7 +95,7 @@ class Flow:
         at = int(np.argmin(pvalues))
         text = (
             f"From exact draws of the target, {entered[at]:,} chains enter the region where "
-            f"{self.scale.between(low[at], high[at])} and {left[at]:,} leave it. The two should "
-            "balance."
+            f"{self.partition.between(low[at], high[at])} and {left[at]:,} leave it. The two "
+            "should balance."
         )
         return Outcome(min(1.0, float(pvalues[at]) * len(low)), text)

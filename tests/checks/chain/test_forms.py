@@ -9,8 +9,8 @@ from scipy import stats
 
 from mcverify import Table, check_chain
 from mcverify.checks.chain.layout import chains_in
-from mcverify.checks.chain.runs import stage_totals
-from mcverify.checks.kernel.states import Space
+from mcverify.checks.mcmc.source import stage_totals
+from mcverify.checks.mcmc.states import StateSpace
 
 FEW = 2**13
 PAIR = stats.multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]])
@@ -108,7 +108,7 @@ X = np.zeros(100)
     ],
 )
 def test_layouts(value, shape, found):
-    assert chains_in(value, Space(shape, None)).shape == found
+    assert chains_in(value, StateSpace(shape, None)).shape == found
 
 
 @pytest.mark.parametrize(

@@ -74,5 +74,5 @@ def test_misuse_is_named():
         check_kernel(lambda theta, data: theta, PRIOR)
     with pytest.raises(InputError, match="goes with simulate"):
         check_kernel(lambda x: x, PRIOR, loglikelihood=loglikelihood)
-    with pytest.raises(InputError, match="simulate raised ZeroDivisionError"):
+    with pytest.raises(InputError, match=r"In simulate: .* raised ZeroDivisionError"):
         check_kernel(gibbs("random"), PRIOR, simulate=lambda theta: 1 / 0)

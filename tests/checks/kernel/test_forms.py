@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from mcverify import Density, InputError, Permutations, Table, check_kernel
-from mcverify.checks.kernel.densities import densities_for
+from mcverify.checks.mcmc.densities import densities_for
 from mcverify.targets.resolve import as_law
 
 FEW = 2**13
@@ -229,7 +229,7 @@ def test_too_few_draws_are_no_pass():
         (lambda: 0, "norm()", {}, "A kernel takes x"),
         (lambda x, target: x, "norm()", {}, "Cannot tell what to pass"),
         (with_flag, stats.norm().rvs(200, random_state=0), {}, "has none to give"),
-        (plain, "norm()", {"states": "many"}, "states must be"),
+        (plain, "norm()", {"states": "many"}, "no states 'many'"),
         (plain, "norm()", {"reversible": "yes"}, "reversible must be"),
         (plain, PLANE, {"sampler": lambda n, rng: rng.random(n)}, "have the shape"),
     ],

@@ -1,0 +1,1 @@
+"""A chain has no fault models of its own: it shares those of `mcmc.faults` with kernels."""

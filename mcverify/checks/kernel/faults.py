@@ -1,0 +1,48 @@
+"""Why a kernel failed. Where it leads in the long run says more than its first steps do."""
+
+import numpy as np
+
+from ...engine.look import Look
+from ...errors import SubjectError
+from ...options import Options
+from ..mcmc.faults.diagnosis import from_moves
+from ..mcmc.faults.moves import Moves
+from ..mcmc.source import steps_for_diagnosis
+from .source import MOST_STEPS, ShortRuns
+
+_LONG_CHAINS = 8
+
+
+def only_irreversible(look: Look) -> bool:
+    return look.failures.keys() <= {"detailed-balance", "rank"}
+
+
+def diagnose(source: ShortRuns, look: Look, steps_made: int, options: Options) -> str:
+    stepper, starts, exact = source.stepper, source.starts, source.starts.pilot.x
+    if only_irreversible(look):
+        return (
+            "The kernel is not reversible. No drift from the target was seen: a systematic "
+            "scan, or any fixed sequence of right updates, is like that, and should be checked "
+            "without reversible. Otherwise, are its moves one-sided?"
+        )
+    if starts.pilot.data is not None:
+        return (
+            "The kernel does not keep the posterior of its data. Check how the data enter each "
+            "conditional's mean, and that no variance is taken for a standard deviation."
+        )
+    if stepper.stray:
+        return ""
+    chains, budget = _LONG_CHAINS, options.budget(MOST_STEPS)
+    steps = steps_for_diagnosis(stepper.subject, steps_made, budget) // chains
+    if stepper.batched:  # The rest of a batch would go to waste.
+        chains, steps = 16 * chains, max(steps // 16, min(steps, 256))
+    try:
+        once, again = (stepper.walk(exact[:64], 1) for _ in range(2))
+        if np.array_equal(once, again) and not np.array_equal(once[:, 0], exact[:64]):
+            return (
+                "From a given state the kernel always makes the same move. Is a seed set inside it?"
+            )
+        paths = np.concatenate([exact[:chains, None], stepper.walk(exact[:chains], steps)], axis=1)
+    except SubjectError:  # A chain that runs away may overflow, or hang.
+        return "The kernel does not keep the target, and a long chain of it ends in an error."
+    return from_moves(Moves(paths, starts.law), exact, options.generator("diagnosis"))

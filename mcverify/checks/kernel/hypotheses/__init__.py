@@ -1,0 +1,1 @@
+"""One file for each check from exact starts. The evidence of each is `ShortChains`."""

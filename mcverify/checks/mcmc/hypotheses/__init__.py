@@ -1,0 +1,1 @@
+"""One file for each check of long chains. The evidence of each is `Chains`."""
