@@ -82,15 +82,11 @@ def run(
         saved, schedule = single_look(saved_runs(subject, law, options), findings)
     else:
         source = FunctionRuns(subject, reference, densities_for(subject.roles, target, law))
-        if source.fixed:
-            findings.warnings.append(
-                "The subject gives the same chain at every call, so a seed is fixed inside it. One "
-                "run was judged alone."
-            )
         if not source.repeats_itself:
             experiment = ChainExperiment(reference, source, options)
             schedule = source.schedule(law, options, findings)
             run_experiment(source, experiment, schedule, options, findings)
             return
         saved, schedule = single_look(source.runs(0), findings)
+        saved.seeding = source.seeding
     run_experiment(saved, ChainExperiment(reference, None, options), schedule, options, findings)

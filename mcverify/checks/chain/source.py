@@ -1,19 +1,25 @@
 """Where chains come from: independent runs of a function where it can give them, or saved ones."""
 
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ...engine.experiment import Saved
 from ...engine.findings import Findings
 from ...engine.schedule import Schedule
+from ...engine.seeding import Agreement, Output
+from ...engine.timing import trial_calls
 from ...errors import SubjectError, SubjectTimeoutError
 from ...options import Options
 from ...subjects.base import Code, Data
 from ...targets.law import Law
 from ..mcmc.drivers import Densities
+from ..mcmc.mixing import moved
 from ..mcmc.reference import Reference
+from ..mcmc.seeding import probe_with_state
 from ..mcmc.source import MAX_NUMBERS, RUNS, Runs, RunSource
 from ..mcmc.states import StateSpace
 from . import drivers
@@ -24,6 +30,14 @@ _TRIAL_LENGTHS = (256, 2**12, 2**15, 2**18)
 _FEWEST_STATES = 32
 # Runs of a fixed length all carry the same trace of their start, which more of them would magnify.
 _MOST_FIXED_RUNS = 1024
+_LONGER_TRIAL = 16
+_WINDOW, _WINDOWS = 8, 2**12
+
+
+class _TrialRun(NamedTuple):
+    asked: int
+    chains: NDArray[Any]
+    seconds: float
 
 
 class FunctionRuns(RunSource):
@@ -33,28 +47,32 @@ class FunctionRuns(RunSource):
         self.subject, self._reference, self._stray = subject, reference, ""
         law = reference.law
         subject.run(drivers.prepare, shape=law.shape, labels=law.labels, densities=densities)
-        start = self._starts(1)
-        asked, first, self._grows = self._trial(start)
-        before = subject.seconds
-        again = self._one(asked, start)
-        # Two chains that stand still are equal whatever their seeds.
-        self.fixed = np.array_equal(first, again) and bool((first[:, 1:] != first[:, :-1]).any())
-        self._runs = 1 if self.fixed or len(first) >= RUNS else RUNS
-        self._per_step = max(len(first), round(first.shape[0] * first.shape[1] / asked))
-        self._shortest, self._ragged = asked, first.shape != again.shape
-        self.smallest = first.shape[0] * first.shape[1]
-        self.pace = (subject.seconds - before) / max(self.smallest, asked * self._grows)
+        self._start, self._grows = self._starts(1), "n" in subject.roles
+        self._trials: list[_TrialRun] = []
+        factors = (1, _LONGER_TRIAL) if self._grows else (1,)
+        self.seeding = probe_with_state(subject, [partial(self._trial, k) for k in factors])
+        (asked, first, _), (_, _, seconds) = self._trials[:2]
+        self._ragged = len({chains.shape for n, chains, _ in self._trials if n == asked}) > 1
+        # Runs that agree are not pooled, even where that may be luck. Two chains that stand still
+        # are equal whatever their seeds.
+        replayed, other = (chains for _, chains, _ in self._trials[-2:])
+        alike = np.array_equal(replayed, other) and bool(moved(other).any())
+        self._alone = self.seeding.fixed or (alike and self.seeding.replay != Agreement.NONE)
+        self._runs = 1 if self._alone or len(first) >= RUNS else RUNS
+        self._shortest, self.smallest = asked, first.shape[0] * first.shape[1]
+        self._per_step = max(len(first), round(self.smallest / asked))
+        self.pace = seconds / max(self.smallest, asked * self._grows)
         if self._grows:
             self.smallest = asked * self._per_step * self._runs
 
     @property
     def repeats_itself(self) -> bool:
         """Whether there is no more to be had than one call gives."""
-        return self.fixed and not self._grows
+        return self._alone and not self._grows
 
     def runs(self, count: int) -> Runs:
         runs, n = self._runs, max(self._shortest, count // (self._runs * self._per_step))
-        if not self._grows and not self.fixed:
+        if not self._grows and not self._alone:
             runs = int(np.clip(count // self.smallest, 1, _MOST_FIXED_RUNS))
         found = [self._one(n, start[None]) for start in self._starts(runs)]
         shortest = min(chains.shape[1] for chains in found)
@@ -67,12 +85,22 @@ class FunctionRuns(RunSource):
             return self._reference.starting_states(count)
         return np.zeros((count, *self._reference.law.shape))
 
-    def _trial(self, start: NDArray[Any]) -> tuple[int, NDArray[Any], bool]:
-        """The least count that gives a chain, that chain, and whether the count matters."""
+    def _trial(self, factor: int) -> Output:
+        """A run of `factor` times the least count that gives a chain."""
+        if self._trials:
+            n = factor * self._trials[0].asked
+            with trial_calls(self.subject, factor * self._trials[0].seconds):
+                chains = self._one(n, self._start)
+        else:
+            n, chains = self._first_run()
+        self._trials.append(_TrialRun(n, chains, self.subject.last_run))
+        return Output(chains, _surprisal(chains[0], discrete=self._reference.law.discrete))
+
+    def _first_run(self) -> tuple[int, NDArray[Any]]:
         errors, counted = [], "n" in self.subject.roles
         for n in _TRIAL_LENGTHS if counted else _TRIAL_LENGTHS[:1]:
             try:
-                reply = self.subject.run(drivers.one_run, n=n, start=start)
+                reply = self.subject.run(drivers.one_run, n=n, start=self._start)
             except SubjectTimeoutError:
                 raise
             except SubjectError as error:
@@ -82,7 +110,8 @@ class FunctionRuns(RunSource):
                 continue
             chains = reply["chains"]
             if chains.shape[1] >= _FEWEST_STATES or (chains.shape[1] and not counted):
-                return n, chains, counted or reply["lazy"]
+                self._grows |= reply["lazy"]
+                return n, chains
             few = f"The subject returned too few states: {chains.shape[1]:,}"
         if errors:
             raise errors[0]
@@ -92,6 +121,20 @@ class FunctionRuns(RunSource):
         reply = self.subject.run(drivers.one_run, n=n, start=start)
         self._stray = reply["stray"]
         return reply["chains"]
+
+
+def _surprisal(chain: NDArray[Any], *, discrete: bool) -> float:
+    """A low estimate of -log of the chance that another run repeats this one.
+
+    It counts the distinct windows of 8 increments, of which a deterministic cycle or rotation has
+    few. A rare event adds up to 8 windows. Among discrete states it may recur, and is taken to do
+    so with a chance of at most e^-2.
+    """
+    increments = np.diff(chain[:_WINDOWS].astype(float), axis=0).astype(np.float32)
+    if len(increments) < _WINDOW:
+        return 0.0
+    windows = {window.tobytes() for window in sliding_window_view(increments, _WINDOW, axis=0)}
+    return len(windows) * (2 / _WINDOW if discrete else 1)
 
 
 def saved_runs(data: Data, law: Law, options: Options) -> Runs:

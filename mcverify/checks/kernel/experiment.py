@@ -52,3 +52,5 @@ class KernelExperiment(Experiment[Walks]):
         report.add(findings, self._chains, look, self._options.alpha)
         if look.failed:
             findings.diagnosis = faults.diagnose(self._source, look, findings.draws, self._options)
+            is_wrong = not faults.only_irreversible(look)
+            self._source.seeding = self._source.stepper.seeding(is_wrong=is_wrong)

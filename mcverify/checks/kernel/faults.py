@@ -8,6 +8,7 @@ from ...options import Options
 from ..mcmc.faults.diagnosis import from_moves
 from ..mcmc.faults.moves import Moves
 from ..mcmc.source import steps_for_diagnosis
+from .drivers import BATCH
 from .source import MOST_STEPS, ShortRuns
 
 _LONG_CHAINS = 8
@@ -32,16 +33,13 @@ def diagnose(source: ShortRuns, look: Look, steps_made: int, options: Options) -
         )
     if stepper.stray:
         return ""
+    if stepper.is_deterministic:
+        return "From a given state the kernel always makes the same move. Is a seed set inside it?"
     chains, budget = _LONG_CHAINS, options.budget(MOST_STEPS)
     steps = steps_for_diagnosis(stepper.subject, steps_made, budget) // chains
-    if stepper.batched:  # The rest of a batch would go to waste.
-        chains, steps = 16 * chains, max(steps // 16, min(steps, 256))
+    if stepper.batched:  # A call costs as much for a part of a batch as for all of it.
+        chains, steps = BATCH, max(steps // 16, min(steps, 256))
     try:
-        once, again = (stepper.walk(exact[:64], 1) for _ in range(2))
-        if np.array_equal(once, again) and not np.array_equal(once[:, 0], exact[:64]):
-            return (
-                "From a given state the kernel always makes the same move. Is a seed set inside it?"
-            )
         paths = np.concatenate([exact[:chains, None], stepper.walk(exact[:chains], steps)], axis=1)
     except SubjectError:  # A chain that runs away may overflow, or hang.
         return "The kernel does not keep the target, and a long chain of it ends in an error."

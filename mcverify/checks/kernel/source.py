@@ -11,6 +11,7 @@ from ...engine.experiment import Source
 from ...engine.schedule import Schedule, totals_up_to
 from ...errors import NoEvidenceError
 from ...options import Options
+from ..mcmc.mixing import moved
 from ..mcmc.reference import Reference
 from ..mcmc.source import RUNS, Runs, RunSource
 from ..mcmc.starts import Starts, States
@@ -41,6 +42,7 @@ class ShortRuns(Source[Walks]):
         self, stepper: Stepper, starts: Starts, rng: np.random.Generator, *, reversible: bool
     ) -> None:
         self.subject, self.pace = stepper.subject, stepper.pace
+        self.seeding = stepper.seeding(is_wrong=False)
         self.stepper, self.starts, self.rng, self.reversible = stepper, starts, rng, reversible
 
     def schedule(self, options: Options) -> Schedule:
@@ -81,4 +83,7 @@ class LongRuns(RunSource):
     def runs(self, count: int) -> Runs:
         chains = self._stepper.walk(self._states, max(1, count // RUNS))
         self._states = chains[:, -1]
+        # A deterministic map that keeps a law never brings a moving state to rest.
+        at_rest = chains.shape[1] > 1 and not moved(chains[:, -2:]).any()
+        self.seeding = self._stepper.seeding(is_wrong=at_rest)
         return Runs(chains)

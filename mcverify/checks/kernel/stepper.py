@@ -6,15 +6,21 @@ always valid, so it is used whenever the trial calls leave a doubt.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...engine.seeding import Output, Seeding
+from ...engine.timing import trial_calls
 from ...errors import InputError, SubjectError, SubjectTimeoutError
 from ...subjects.base import Code
 from ...targets.law import Law
 from ..mcmc.drivers import Densities
+from ..mcmc.mixing import moved
+from ..mcmc.seeding import probe_with_state
 from . import drivers
 
 _TRIAL_STARTS = 16
@@ -29,6 +35,8 @@ _FEWEST_EVENTS = 32
 # Two shares of moves from 1,024 steps each differ by more than this only if the kernels differ.
 _SAME_RATE = 0.12
 _NUMBERS_A_CALL = 2**19
+# The chains of the trials of seeding, and their steps. Most counters divide the products.
+_SEED_CHAINS, _SEED_STEPS = (30, 210), 4
 
 
 class Stepper:
@@ -69,6 +77,19 @@ class Stepper:
         few, before = slice(drivers.BATCH if self.batched else _TRIAL_STARTS), subject.seconds
         steps = len(self.walk(starts[few], 1, data and data[few]))
         self.pace = (subject.seconds - before) / steps
+        with subject.aside("seeding"):
+            trials = [partial(self._trial, starts[:n], data and data[:n]) for n in _SEED_CHAINS]
+            self._seeding = probe_with_state(subject, trials)
+        self.is_deterministic = self._seeding.fixed
+
+    def seeding(self, *, is_wrong: bool) -> Seeding:
+        """A correct kernel may be deterministic, or nearly: a flip that is always accepted is.
+
+        So equal moves under different seeds show a fixed seed only in one that `is_wrong` anyway.
+        Its calls are never copies, as their starts differ, so it earns no warning of that.
+        """
+        fixed = self.is_deterministic and is_wrong and self._seeding.takes == "seed"
+        return replace(self._seeding, fixed=fixed)
 
     def walk(
         self, starts: NDArray[Any], steps: int, data: Sequence[Any] | None = None
@@ -85,6 +106,12 @@ class Stepper:
             parts.append(reply["paths"])
             self.stray = reply["stray"]
         return np.concatenate(parts)
+
+    def _trial(self, starts: NDArray[Any], data: Sequence[Any] | None) -> Output:
+        """If the kernel is random, each move is taken to recur with a chance of at most 1/e."""
+        with trial_calls(self.subject, self.pace * len(starts) * _SEED_STEPS):
+            paths = self.walk(starts, _SEED_STEPS, data)
+        return Output(paths, moved(np.concatenate([starts[:, None], paths], axis=1)).sum())
 
     def _choose(self, starts: NDArray[Any], data: Sequence[Any] | None, may_batch: bool) -> None:
         refusal, singly = None, None

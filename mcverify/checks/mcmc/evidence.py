@@ -35,7 +35,7 @@ class Chains:
         self.stray, self.ragged = runs.stray, runs.ragged
         states = self.law.canonical(self._states(runs.values))
         self.values: NDArray[Any] = states.reshape(runs.values.shape)
-        self.too_short = self.values.shape[1] < 2 * MIN_LENGTH
+        self.too_short = runs.values.shape[1] < 2 * MIN_LENGTH
         self.series: Columns = {}
         self.mixing: Mixing | None = None
         self.thinned: NDArray[Any] | None = None

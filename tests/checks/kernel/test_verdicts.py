@@ -131,6 +131,10 @@ def test_dropped_rejections_fail_at_the_step_size_where_the_variance_is_right():
     assert "Rejected steps are not recorded" in check_kernel(step, NORMAL, rng=1).diagnosis
 
 
+def movement_of(result):
+    return next(check.message for check in result.checks if check.name == "movement")
+
+
 def two_modes(x):
     return normal(np.abs(x) - 8)
 
@@ -165,7 +169,7 @@ def by_twos(x, rng):
 def test_an_invariant_kernel_that_does_not_explore_is_inconclusive(step, target, said):
     result = check_kernel(step, target, rng=1, draws=FEW)
     assert result.verdict == "inconclusive"
-    assert said in result.checks[-1].message
+    assert said in movement_of(result)
 
 
 def test_a_conserved_direction_is_found_wherever_it_points():
@@ -177,7 +181,7 @@ def test_a_conserved_direction_is_found_wherever_it_points():
 
     result = check_kernel(step, standard(3), rng=1, draws=FEW)
     assert result.verdict == "inconclusive"
-    assert "direction" in result.checks[-1].message
+    assert "direction" in movement_of(result)
 
 
 @pytest.mark.slow
