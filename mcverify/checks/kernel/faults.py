@@ -7,11 +7,13 @@ from ...errors import SubjectError
 from ...options import Options
 from ..mcmc.faults.diagnosis import from_moves
 from ..mcmc.faults.moves import Moves
-from ..mcmc.source import steps_for_diagnosis
+from ..mcmc.source import DIAGNOSIS_STEPS, steps_for_diagnosis
 from .drivers import BATCH
 from .source import MOST_STEPS, ShortRuns
 
-_LONG_CHAINS = 8
+_LONG_CHAINS, _SHORTEST = 8, 256
+# Steps in batches are cheap, and a slow kernel needs about so many to show a temperature 10% off.
+_BATCHED_NUMBERS = 2**20
 
 
 def only_irreversible(look: Look) -> bool:
@@ -35,10 +37,11 @@ def diagnose(source: ShortRuns, look: Look, steps_made: int, options: Options) -
         return ""
     if stepper.is_deterministic:
         return "From a given state the kernel always makes the same move. Is a seed set inside it?"
-    chains, budget = _LONG_CHAINS, options.budget(MOST_STEPS)
-    steps = steps_for_diagnosis(stepper.subject, steps_made, budget) // chains
-    if stepper.batched:  # A call costs as much for a part of a batch as for all of it.
-        chains, steps = BATCH, max(steps // 16, min(steps, 256))
+    chains, most = _LONG_CHAINS, DIAGNOSIS_STEPS
+    if stepper.batched:
+        chains, most = BATCH, max(most, _BATCHED_NUMBERS // exact[0].size)
+    count = steps_for_diagnosis(stepper.subject, steps_made, min(most, options.budget(MOST_STEPS)))
+    steps = max(count // chains, min(count // _LONG_CHAINS, _SHORTEST))
     try:
         paths = np.concatenate([exact[:chains, None], stepper.walk(exact[:chains], steps)], axis=1)
     except SubjectError:  # A chain that runs away may overflow, or hang.

@@ -23,7 +23,7 @@ MOST_STEPS, MOST_VECTOR_STEPS, MOST_NUMBERS = 7 * 2**19, 3 * 2**19, 3 * 2**23
 MAX_NUMBERS = 2**25
 MIN_STEPS = 256
 _STAGES = (2**12, 2**14, 2**16, 2**18, *(2**power for power in range(20, 26)))
-_DIAGNOSIS_STEPS = 2**17
+DIAGNOSIS_STEPS = 2**17
 
 
 class Runs(NamedTuple):
@@ -66,7 +66,7 @@ class RunSource(Source[Runs]):
 
     def longer(self) -> NDArray[Any] | None:
         """Longer chains, if there is time: a fault shows long before its cause does."""
-        count = steps_for_diagnosis(self.subject, self.steps, self._budget)
+        count = steps_for_diagnosis(self.subject, self.steps, min(DIAGNOSIS_STEPS, self._budget))
         with contextlib.suppress(SubjectError):  # A chain that runs away may overflow.
             return self.runs(count).values if count > 2 * self.steps else None
         return None
@@ -84,4 +84,4 @@ def stage_totals(budget: int, smallest: int = 0) -> list[int]:
 def steps_for_diagnosis(subject: Code, done: int, budget: int) -> int:
     """Within the `budget`, and within half the time left at the pace of the steps `done`."""
     in_time = done * subject.seconds_left / max(subject.seconds, 1e-3) / 2
-    return 2 ** int(math.log2(max(2**10, min(_DIAGNOSIS_STEPS, budget, in_time))))
+    return 2 ** int(math.log2(max(2**10, min(budget, in_time))))

@@ -49,12 +49,12 @@ def from_moves(moves: faults.Moves, exact: NDArray[Any], rng: np.random.Generato
     kept = chains[:, chains.shape[1] // 10 :: -(-chains.size // (_STATES * min(dim, 8)))]
     accepts = faults.never_rejects_at_boundary(moves, exact)
     model = Reweighting(kept, law, exact).best(boundary_accepts=accepts)
-    cause = faults.uncorrected_proposal(moves, exact)
     # These two are special cases of an uncorrected proposal, and say more.
-    if model is not None and (not cause or model.id in ("jacobian", "redrawn")):
-        cause = model.text
-        if model.id == "temperature" and moves.stays:
-            cause += " If the proposal is not symmetric, a missing Hastings term can do the same."
+    if model is None or model.id not in ("jacobian", "redrawn"):
+        model = faults.uncorrected_proposal(moves, exact) or model
+    cause = "" if model is None else model.text
+    if model is not None and model.id == "temperature" and moves.stays:
+        cause += " If the proposal is not symmetric, a missing Hastings term can do the same."
     figure, is_correlation = worst_figure(kept.reshape(-1, dim), exact.reshape(-1, dim), law)
     # A wrong correlation suggests a Gibbs sweep, which rightly never rejects.
     never_rejects = not (moves.stays or law.discrete or is_correlation)

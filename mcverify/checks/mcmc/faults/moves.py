@@ -1,12 +1,12 @@
 """Faults that show in a chain's single moves, whatever its histogram."""
 
-import math
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ....engine.faults import FITTED, FaultModel, best_fit, fits
 from ....stats.counts import Floats
 from ....targets.law import Law, Univariate
 from ....words import number
@@ -46,9 +46,13 @@ _UNWRITTEN = (
 )
 _PAIRS = 2**15
 _TRIES = 200
-_GROUPS = 8
-# Beyond this many standard errors, or this share of the log-density's spread, two means differ.
-_APART, _APART_SHARE = 5.0, 0.03
+_GROUPS, _BATCHES = 8, 32
+# Tolerance: means of the log-density agree within this share of its spread. The simulated one comes
+# from a finite set of exact draws, whose error the batch means do not show.
+_SAME_MEAN = 0.03
+# Tolerance: the rate of short moves only approximates q(x|x), so it may leave this share of the
+# misfit, and its power may lie anywhere in this range. The last is where 1 gives way to 2.
+_INACCURACY, _LEAST_POWER, _MOST_POWER, _SQUARED = 0.2, 0.6, 3, 1.55
 
 
 class Moves:
@@ -184,17 +188,18 @@ def rejections_dropped(moves: Moves, exact: NDArray[Any], rng: np.random.Generat
         simulated[open_[taken]] = (logs[picked] + there)[taken] / 2
     gaps = (moves.logs(before) + moves.logs(after)) / 2 - simulated
     done = np.isfinite(gaps)
-    if done.mean() < 0.9 or done.sum() < 4 * 32:
+    if done.mean() < 0.9 or done.sum() < 4 * _BATCHES:
         return False
     sizes = np.abs(shifts / robust_units(x)[1]).sum(axis=1)
+    deviance = 0.0
     for group in (sizes < np.median(sizes), sizes >= np.median(sizes)):
-        means = np.array([part.mean() for part in np.array_split(gaps[done & group], 32)])
-        if abs(means.mean()) > max(_APART * means.std() / 32**0.5, _APART_SHARE * logs.std()):
-            return False
-    return True
+        means = np.array([part.mean() for part in np.array_split(gaps[done & group], _BATCHES)])
+        if abs(means.mean()) > _SAME_MEAN * logs.std():
+            deviance += _BATCHES * means.mean() ** 2 / means.var(ddof=1)
+    return fits(deviance, 2)
 
 
-def uncorrected_proposal(moves: Moves, exact: NDArray[Any]) -> str:
+def uncorrected_proposal(moves: Moves, exact: NDArray[Any]) -> FaultModel | None:
     """Whether the chain's excess follows the proposal's own density, for single numbers.
 
     A very short move is always accepted, so the rate of those from x measures q(x|x). Without
@@ -202,22 +207,24 @@ def uncorrected_proposal(moves: Moves, exact: NDArray[Any]) -> str:
     down, times its square. For a symmetric random walk the rate is the same everywhere.
     """
     if moves.law.shape or moves.law.discrete or not moves.stays or moves.moved.sum() < 1000:
-        return ""
+        return None
     x, sizes = moves.before[:, 0], np.abs(moves.after - moves.before)[:, 0]
     edges = np.quantile(x, np.linspace(0.02, 0.98, _GROUPS + 1))
     short = moves.moved & (sizes < np.quantile(sizes[moves.moved], 0.12))
-    observed, expected, brief = (np.histogram(v, edges)[0] for v in (x, exact, x[short]))
-    if min(expected.min(), brief.min()) < 10:
-        return ""
-    rate, excess = np.log(brief / observed), np.log(observed / expected)
-    noise = math.sqrt(np.mean(1 / brief))
-    if rate.std() < 2.5 * noise or np.corrcoef(rate, excess)[0, 1] < 0.85:
-        return ""
-    power = excess.std() / math.sqrt(rate.var() - noise**2)
-    if not 0.6 < power < 3:
-        return ""
-    return (
-        f"The Hastings term is probably {'missing' if power < 1.55 else 'upside down'}: the "
+    observed, expected, shorts = (np.histogram(v, edges)[0] for v in (x, exact, x[short]))
+    if min(expected.min(), shorts.min()) < 10:
+        return None
+    rate, excess = (v - v.mean() for v in (np.log(shorts / observed), np.log(observed / expected)))
+    power = excess.std() / np.sqrt(rate.var() - np.mean(1 / shorts))
+    if not _LEAST_POWER < power < _MOST_POWER:
+        return None
+    text = (
+        f"The Hastings term is probably {'missing' if power < _SQUARED else 'upside down'}: the "
         "proposal is not symmetric, and the chain has an excess where the proposal is dense. "
         "Accept y with the chance min(1, p(y) q(x|y) / (p(x) q(y|x)))."
     )
+    weights = 1 / (power**2 / shorts + 1 / expected)
+    model = FaultModel(
+        "hastings", text, weights @ (excess - power * rate) ** 2, FITTED, _INACCURACY
+    )
+    return best_fit([model], weights @ excess**2, _GROUPS - 2)

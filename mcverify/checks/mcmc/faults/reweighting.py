@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from ....engine.faults import FaultModel
+from ....engine.faults import FITTED, FaultModel, best_fit
 from ....stats.autocorrelation import effective_size
 from ....stats.counts import Floats
 from ....targets.law import Law
@@ -18,8 +18,10 @@ from ..statistics import Partition, gap_edges, log_density, robust_units
 from .moves import DENSITY_AS_LOG, REDRAWN, support_ends
 
 _CELLS = 20
-# A model is named if it accounts for all but this share of the misfit, and for noise.
-_UNEXPLAINED = 0.08
+# Tolerance: the share of the misfit that a model may leave, as its parameter comes from a grid.
+_INACCURACY = 0.08
+# The penalty for a rarer fault; and for redrawn proposals, with and without rejections at the ends.
+_RARER, _REDRAWN, _SURELY_REDRAWN = FITTED + 3, FITTED - 1.5, FITTED - 30
 _EXPONENTS = 2.0 ** (np.arange(-80, 81) / 20)
 # For each power of x in the weight: what is wrong with the Hastings term, and the weight in words.
 _HASTINGS = {
@@ -57,16 +59,12 @@ class Reweighting:
 
     def best(self, *, boundary_accepts: bool) -> FaultModel | None:
         """`boundary_accepts` says that proposals are not rejected at the support's boundary."""
-        null = self._deviance(np.zeros(len(self._x)))
-        factor = min(1 + null / 500, 3)
-        models = [
-            FaultModel(name, text, self._deviance(log_weight), penalty * factor)
+        models = (
+            FaultModel(name, text, self._deviance(log_weight), penalty, _INACCURACY)
             for name, text, log_weight, penalty in self._weights(boundary_accepts)
-        ]
-        best = min(models, key=lambda model: model.deviance + model.penalty, default=None)
-        noise = 1.5 * sum(len(shares) for _, shares, _ in self._histograms)
-        limit = min(_UNEXPLAINED * null + noise, null - 10)
-        return best if best and best.deviance + best.penalty < limit else None
+        )
+        df = sum(len(shares) - 1 for _, shares, _ in self._histograms)
+        return best_fit(models, self._deviance(np.zeros(len(self._x))), df)
 
     def _deviance(self, log_weight: Floats) -> float:
         """The Freeman-Tukey statistic between the chain's histograms and the weighted draws'."""
@@ -82,11 +80,11 @@ class Reweighting:
         x, logs, (centre, spread) = self._x, self._logs, robust_units(self._x)
         if logs is not None and np.ptp(logs) > 1e-9:
             for power in _EXPONENTS:
-                yield "temperature", _temperature(power), (power - 1) * logs, 2
+                yield "temperature", _temperature(power), (power - 1) * logs, FITTED
             height = np.exp(logs - np.quantile(logs, 0.99))
             text = f"{DENSITY_AS_LOG} The chain follows exp(density)."
             for size in np.geomspace(0.05, 20, 25):
-                yield "density-as-log", text, size * height - logs, 3
+                yield "density-as-log", text, size * height - logs, _RARER
         if x.min() > 0 and self._law.labels is None:
             for power, words in _HASTINGS.items():
                 yield "jacobian", _hastings(*words), power * np.log(x).sum(axis=1), 0
@@ -94,12 +92,12 @@ class Reweighting:
         for size in np.geomspace(0.02, 6, 24) if np.isfinite([low, high]).any() else ():
             # The weight is the chance that a normal proposal of this size falls inside.
             upper, lower = (special.ndtr((end - x) / spread / size) for end in (high, low))
-            penalty = -8 if boundary_accepts else 1.5
+            penalty = _SURELY_REDRAWN if boundary_accepts else _REDRAWN
             yield "redrawn", REDRAWN, np.log(upper - lower).sum(axis=1), penalty
         if x.shape[1] == 1 and self._law.labels is None:
             standard, slopes = np.clip((x - centre) / spread, -8, 8), np.geomspace(0.01, 4, 50)
             for slope in (*slopes, *-slopes):
-                yield "tilt", _tilt(slope), slope * standard[:, 0], 3
+                yield "tilt", _tilt(slope), slope * standard[:, 0], _RARER
 
 
 def _temperature(power: float) -> str:
