@@ -34,7 +34,7 @@ _LONGER_TRIAL = 16
 _WINDOW, _WINDOWS = 8, 2**12
 
 
-class _TrialRun(NamedTuple):
+class _ProbeRun(NamedTuple):
     asked: int
     chains: NDArray[Any]
     seconds: float
@@ -48,7 +48,7 @@ class FunctionRuns(RunSource):
         law = reference.law
         subject.run(drivers.prepare, shape=law.shape, labels=law.labels, densities=densities)
         self._start, self._grows = self._starts(1), "n" in subject.roles
-        self._trials: list[_TrialRun] = []
+        self._trials: list[_ProbeRun] = []
         factors = (1, _LONGER_TRIAL) if self._grows else (1,)
         self.seeding = probe_with_state(subject, [partial(self._trial, k) for k in factors])
         (asked, first, _), (_, _, seconds) = self._trials[:2]
@@ -93,7 +93,7 @@ class FunctionRuns(RunSource):
                 chains = self._one(n, self._start)
         else:
             n, chains = self._first_run()
-        self._trials.append(_TrialRun(n, chains, self.subject.last_run))
+        self._trials.append(_ProbeRun(n, chains, self.subject.last_run))
         return Output(chains, _surprisal(chains[0], discrete=self._reference.law.discrete))
 
     def _first_run(self) -> tuple[int, NDArray[Any]]:

@@ -35,12 +35,13 @@ _FEWEST_EVENTS = 32
 # Two shares of moves from 1,024 steps each differ by more than this only if the kernels differ.
 _SAME_RATE = 0.12
 _NUMBERS_A_CALL = 2**19
-# The chains of the trials of seeding, and their steps. Most counters divide the products.
+# The chains and steps that probe the seeding. After 120 or 840 calls, a counter with a short period
+# is back where it began.
 _SEED_CHAINS, _SEED_STEPS = (30, 210), 4
 
 
 class Stepper:
-    """A kernel that is ready to be walked. `states` is the user's word on batches, if any."""
+    """A kernel that is ready to be walked. `states` is the setting of that name."""
 
     def __init__(
         self,

@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 from mcverify import Density, InputError, Permutations, Table, check_kernel
+from mcverify.checks.kernel import KIND
 from mcverify.checks.mcmc.densities import densities_for
 from mcverify.targets.resolve import as_law
 
@@ -264,3 +265,13 @@ def test_a_density_in_the_users_file_reaches_the_child_process(cli, tmp_path):
     done = cli("check", "kernel", "mine.py:step", *options)
     assert done.returncode == 0, done.stderr
     assert "rank" in [check["name"] for check in json.loads(done.stdout)["tasks"][0]["checks"]]
+
+
+def test_every_check_of_either_route_is_declared():
+    def step(x, rng):
+        return 0.6 * x + 0.8 * rng.standard_normal(x.shape)
+
+    bare = Density(logpdf=lambda x: -np.sum(x**2, axis=-1) / 2, dim=6)
+    results = (check_kernel(step, target, rng=1, draws=FEW) for target in (PLANE, bare))
+    names = {check.name for result in results for check in result.checks}
+    assert {"stationarity", "joint", "stein", "mixing"} <= names <= set(KIND.check_names)

@@ -51,7 +51,7 @@ _GROUPS, _BATCHES = 8, 32
 # from a finite set of exact draws, whose error the batch means do not show.
 _SAME_MEAN = 0.03
 # Tolerance: the rate of short moves only approximates q(x|x), so it may leave this share of the
-# misfit, and its power may lie anywhere in this range. The last is where 1 gives way to 2.
+# misfit, and its power may lie anywhere in this range. From `_SQUARED` on it counts as 2.
 _INACCURACY, _LEAST_POWER, _MOST_POWER, _SQUARED = 0.2, 0.6, 3, 1.55
 
 

@@ -69,6 +69,7 @@ def _reasons(chains: Chains, mixing: Mixing, look: Look) -> Iterator[str]:
         )
     if chains.comparison is not None:
         yield chains.comparison.missed()
+        # Two samples of the size needed have half that size together.
         if chains.comparison.effective < needed / 2:
             yield "The trusted sample is too small: a pass needs 500 draws."
     elif not variance_error(look) < _STEIN_ERROR:

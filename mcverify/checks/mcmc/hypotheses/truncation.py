@@ -24,6 +24,8 @@ from ..mixing import GROUPS, VISITED, moved
 _NEAR_THE_END, _FEWEST_EXACT = 1000, 25
 # Half as dense, and entered half as readily: the odds on landing short are at most 4 to 1.
 _FALLS_SHORT = 0.8
+# Tolerance: the last quarter of the stretch holds at least half of its even share of the moves.
+_LEAST_SHARE = 1 / 8
 
 
 def test(chains: Chains, look: Look) -> Outcome | None:
@@ -50,7 +52,11 @@ def _upper_end(landings: Floats, exact: Floats, sign: int) -> Outcome:
     beyond = 2 * min(halves)
     visits = np.mean([group.any() for group in np.array_split(near, GROUPS)])
     # A true tail thins out toward its end; a truncated chain stays dense right up to it.
-    if visits < VISITED or near.sum() < count / 8 or 2 * beyond < max(inside, _FEWEST_EXACT):
+    if (
+        visits < VISITED
+        or near.sum() < _LEAST_SHARE * count
+        or 2 * beyond < max(inside, _FEWEST_EXACT)
+    ):
         return NO_FINDING
     text = (
         f"The chain never goes {'above' if sign > 0 else 'below'} "
