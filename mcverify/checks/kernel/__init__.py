@@ -24,9 +24,8 @@ _TESTS = declare(
 )
 # The chains' end points are independent draws, whose checks together have this weight.
 _END_POINTS = 2
-_IID = (*iid.CHECKS, CheckSpec("unused", 1.3, "exact", warns=True))
-_FACTOR = _END_POINTS / sum(check.weight for check in _IID)
-_OF_END_POINTS = tuple(replace(check, weight=check.weight * _FACTOR) for check in _IID)
+_FACTOR = _END_POINTS / sum(check.weight for check in iid.CHECKS)
+_OF_END_POINTS = tuple(replace(check, weight=check.weight * _FACTOR) for check in iid.CHECKS)
 _MOVEMENT = declare(__name__, CheckSpec("movement", 0, "asymptotic"))
 OWN_CHECKS = (*_TESTS, *_MOVEMENT)
 # A run from exact starts divides alpha over this table, and any other over that of long chains.

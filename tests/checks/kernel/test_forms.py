@@ -9,7 +9,8 @@ import pytest
 from scipy import stats
 
 from mcverify import Density, InputError, Permutations, Table, check_kernel
-from mcverify.checks.kernel import KIND
+from mcverify.checks import iid
+from mcverify.checks.kernel import EXACT_CHECKS, KIND
 from mcverify.checks.mcmc.densities import densities_for
 from mcverify.targets.resolve import as_law
 
@@ -275,3 +276,9 @@ def test_every_check_of_either_route_is_declared():
     results = (check_kernel(step, target, rng=1, draws=FEW) for target in (PLANE, bare))
     names = {check.name for result in results for check in result.checks}
     assert {"stationarity", "joint", "stein", "mixing"} <= names <= set(KIND.check_names)
+
+
+def test_the_end_points_get_two_ninths_of_alpha():
+    weights = {check.name: check.weight for check in EXACT_CHECKS}
+    share = sum(weights[check.name] for check in iid.CHECKS) / sum(weights.values())
+    assert share == pytest.approx(2 / 9)
