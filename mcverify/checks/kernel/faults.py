@@ -40,7 +40,7 @@ def diagnose(source: ShortRuns, look: Look, steps_made: int, options: Options) -
     chains, most = _LONG_CHAINS, DIAGNOSIS_STEPS
     if stepper.batched:
         chains, most = BATCH, max(most, _BATCHED_NUMBERS // exact[0].size)
-    count = steps_for_diagnosis(stepper.subject, steps_made, min(most, options.budget(MOST_STEPS)))
+    count = steps_for_diagnosis(source, steps_made, min(most, options.budget(MOST_STEPS)))
     steps = max(count // chains, min(count // _LONG_CHAINS, _SHORTEST))
     try:
         paths = np.concatenate([exact[:chains, None], stepper.walk(exact[:chains], steps)], axis=1)

@@ -66,7 +66,7 @@ class RunSource(Source[Runs]):
 
     def longer(self) -> NDArray[Any] | None:
         """Longer chains, if there is time: a fault shows long before its cause does."""
-        count = steps_for_diagnosis(self.subject, self.steps, min(DIAGNOSIS_STEPS, self._budget))
+        count = steps_for_diagnosis(self, self.steps, min(DIAGNOSIS_STEPS, self._budget))
         with contextlib.suppress(SubjectError):  # A chain that runs away may overflow.
             return self.runs(count).values if count > 2 * self.steps else None
         return None
@@ -81,7 +81,12 @@ def stage_totals(budget: int, smallest: int = 0) -> list[int]:
     return [*itertools.accumulate(sizes), budget]
 
 
-def steps_for_diagnosis(subject: Code, done: int, budget: int) -> int:
-    """Within the `budget`, and within half the time left at the pace of the steps `done`."""
-    in_time = done * subject.seconds_left / max(subject.seconds, 1e-3) / 2
+def steps_for_diagnosis(source: Source[Any], done: int, budget: int) -> int:
+    """Within the `budget`, and within half the time left, after the steps `done`.
+
+    The subject's time includes its trial calls, so after few steps their own pace is the truer.
+    """
+    assert source.subject is not None
+    pace = min(source.pace or math.inf, max(source.subject.seconds, 1e-3) / done)
+    in_time = source.subject.seconds_left / pace / 2
     return 2 ** int(math.log2(max(2**10, min(budget, in_time))))
