@@ -9,7 +9,9 @@ import pytest
 from scipy import stats
 
 from mcverify import Density, InputError, Permutations, Table, check_kernel
-from mcverify.checks.kernel.densities import densities_for
+from mcverify.checks import iid
+from mcverify.checks.kernel import EXACT_CHECKS, KIND
+from mcverify.checks.mcmc.densities import densities_for
 from mcverify.targets.resolve import as_law
 
 FEW = 2**13
@@ -229,7 +231,7 @@ def test_too_few_draws_are_no_pass():
         (lambda: 0, "norm()", {}, "A kernel takes x"),
         (lambda x, target: x, "norm()", {}, "Cannot tell what to pass"),
         (with_flag, stats.norm().rvs(200, random_state=0), {}, "has none to give"),
-        (plain, "norm()", {"states": "many"}, "states must be"),
+        (plain, "norm()", {"states": "many"}, "no states 'many'"),
         (plain, "norm()", {"reversible": "yes"}, "reversible must be"),
         (plain, PLANE, {"sampler": lambda n, rng: rng.random(n)}, "have the shape"),
     ],
@@ -264,3 +266,19 @@ def test_a_density_in_the_users_file_reaches_the_child_process(cli, tmp_path):
     done = cli("check", "kernel", "mine.py:step", *options)
     assert done.returncode == 0, done.stderr
     assert "rank" in [check["name"] for check in json.loads(done.stdout)["tasks"][0]["checks"]]
+
+
+def test_every_check_of_either_route_is_declared():
+    def step(x, rng):
+        return 0.6 * x + 0.8 * rng.standard_normal(x.shape)
+
+    bare = Density(logpdf=lambda x: -np.sum(x**2, axis=-1) / 2, dim=6)
+    results = (check_kernel(step, target, rng=1, draws=FEW) for target in (PLANE, bare))
+    names = {check.name for result in results for check in result.checks}
+    assert {"stationarity", "joint", "stein", "mixing"} <= names <= set(KIND.check_names)
+
+
+def test_the_end_points_get_two_ninths_of_alpha():
+    weights = {check.name: check.weight for check in EXACT_CHECKS}
+    share = sum(weights[check.name] for check in iid.CHECKS) / sum(weights.values())
+    assert share == pytest.approx(2 / 9)
