@@ -23,6 +23,8 @@ LAYERS = [
 ]
 EXTENDS = {("integrator", "estimator"), ("lcg", "generator")}
 ANATOMY = ("run", "drivers", "source", "experiment", "faults", "report")
+# A kernel without exact starts is judged as a chain, so the library holds those parts of a chain.
+FROM_LIBRARY = {"chain": "mcmc"}
 # Attributes and variables that hold words for the reader.
 PROSE = {"message", "cause", "diagnosis", "warning", "note", "reason", "traceback"}
 
@@ -91,8 +93,8 @@ def test_there_is_no_import_cycle():
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_has_the_same_anatomy(kind):
     home = f"mcverify.checks.{kind}"
-    missing = [part for part in ANATOMY if f"{home}.{part}" not in MODULES]
-    assert not missing
+    homes = (home, f"mcverify.checks.{FROM_LIBRARY.get(kind, kind)}")
+    assert [p for p in ANATOMY if not any(f"{each}.{p}" in MODULES for each in homes)] == []
     assert "mcverify.engine.loop" in {
         target for name in GRAPH if name.startswith(f"{home}.") for target in GRAPH[name]
     }

@@ -11,9 +11,9 @@ from ...result import Result
 from ...subjects.base import Code, Data
 from ..iid.targets import law_of
 from ..mcmc.densities import densities_for
+from ..mcmc.experiment import ChainExperiment
 from ..mcmc.reference import Reference
 from . import KIND
-from .experiment import ChainExperiment
 from .source import FunctionRuns, saved_runs, single_look
 
 

@@ -25,7 +25,9 @@ _TESTS = declare(
 # The chains' end points are independent draws, whose checks together have this weight.
 _END_POINTS = 2
 _FACTOR = _END_POINTS / sum(check.weight for check in iid.CHECKS)
-_OF_END_POINTS = tuple(replace(check, weight=check.weight * _FACTOR) for check in iid.CHECKS)
+_OF_END_POINTS = tuple(
+    replace(check, weight=check.weight * _FACTOR, credit=False) for check in iid.CHECKS
+)
 _MOVEMENT = declare(__name__, CheckSpec("movement", 0, "asymptotic"))
 OWN_CHECKS = (*_TESTS, *_MOVEMENT)
 # A run from exact starts divides alpha over this table, and any other over that of long chains.

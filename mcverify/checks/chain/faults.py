@@ -1,1 +1,0 @@
-"""A chain has no fault models of its own: it shares those of `mcmc.faults` with kernels."""

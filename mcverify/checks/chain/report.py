@@ -1,1 +1,0 @@
-"""A chain has no report of its own: it shares `mcmc.report` with kernels."""
