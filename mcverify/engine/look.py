@@ -27,7 +27,17 @@ class Look:
         self.shares = {spec.name: alpha * spec.weight / total for spec in specs}
         self.outcomes: dict[str, Outcome] = {}
         self.warnings: dict[str, Outcome] = {}
+        self.parts: list[Look] = []
         self._checks: dict[str, Check] = {}
+
+    def split(self, count: int) -> list["Look"]:
+        """Looks at `count` separate pieces of evidence, each with an equal part of alpha.
+
+        Their verdicts and doubts count as this look's. The experiment reports their checks.
+        """
+        specs, alpha = list(self.specs.values()), self.alpha / count
+        self.parts = [Look(specs, alpha, self.rng, final=self.final) for _ in range(count)]
+        return self.parts
 
     @property
     def largest_share(self) -> float:
@@ -61,7 +71,7 @@ class Look:
         self.outcomes[name] = outcome
         if check.verdict == Verdict.FAIL and (spec.warns or outcome.warns):
             self.warnings[name] = outcome
-        elif not spec.warns:
+        elif not (spec.warns or (outcome.quiet and check.verdict == Verdict.PASS)):
             self._checks[name] = check
 
     def withdraw(self, name: str) -> None:
@@ -85,19 +95,22 @@ class Look:
 
     @property
     def failed(self) -> bool:
-        return any(check.verdict == Verdict.FAIL for check in self._checks.values())
+        own = any(check.verdict == Verdict.FAIL for check in self._checks.values())
+        return own or any(part.failed for part in self.parts)
 
     @property
     def passed(self) -> bool:
         """Whether every check that was made has passed."""
-        return all(check.verdict == Verdict.PASS for check in self._checks.values())
+        own = all(check.verdict == Verdict.PASS for check in self._checks.values())
+        return own and all(part.passed for part in self.parts)
 
     @property
     def smallest_pvalue(self) -> float:
         """Of the checks that can fail. It is 0 where an outcome asks for more draws."""
         if any(outcome.needs_draws for outcome in self.outcomes.values()):
             return 0.0
-        return min((c.pvalue for c in self._checks.values() if c.pvalue is not None), default=1.0)
+        own = [check.pvalue for check in self._checks.values() if check.pvalue is not None]
+        return min([*own, *(part.smallest_pvalue for part in self.parts)], default=1.0)
 
 
 def judge(spec: CheckSpec, outcome: Outcome, alpha: float) -> Check:
@@ -106,7 +119,8 @@ def judge(spec: CheckSpec, outcome: Outcome, alpha: float) -> Check:
     if outcome.verdict is not None:
         message = passed if outcome.verdict == Verdict.PASS else outcome.text
         basis = outcome.basis or "exact"
-        return Check(spec.name, outcome.verdict, message, None, None, basis, outcome.details)
+        name = outcome.listed_as or spec.name
+        return Check(name, outcome.verdict, message, None, None, basis, outcome.details)
     if math.isnan(outcome.pvalue):
         message = "Its statistic is not a number, so nothing can be concluded."
         return Check(spec.name, Verdict.INCONCLUSIVE, message, None, alpha, basis)

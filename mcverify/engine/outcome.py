@@ -37,6 +37,10 @@ class Outcome:
         The finding is true but harmless here, so it gives a warning and no failure.
     needs_draws
         More draws could settle this inconclusive outcome, so the run may go into overtime.
+    quiet
+        A pass is not listed, because this test can show a fault but not its absence.
+    listed_as
+        The name under which an undecided outcome is listed, if that is not its check's.
     """
 
     pvalue: float
@@ -52,6 +56,8 @@ class Outcome:
     verdict: Verdict | None = None
     warns: bool = False
     needs_draws: bool = False
+    quiet: bool = False
+    listed_as: str = ""
 
     @classmethod
     def decided(cls, right: bool, message: str, **fields: Any) -> Self:
