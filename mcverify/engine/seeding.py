@@ -21,6 +21,9 @@ _ROUNDING = 1e-4
 _OF_CHANCE = 1e-2
 # Differences this small are rounding whatever another seed does: some thousand last places.
 _DOUBLE_ROUNDING = 1e-12
+# Values come in runs if neighbours differ 8 times less often than independent ones would, of which
+# at least 48 should. For a Poisson count of changes, that has a chance of 3e-14.
+_FEWER_CHANGES, _MIN_CHANGES = 8, 48
 
 
 class Output(NamedTuple):
@@ -88,6 +91,13 @@ def probe(subject: Code, trials: Iterable[Callable[[], Output]]) -> Seeding:
         if first.surprisal > NO_LUCK or not (same or takes == "seed"):
             return Seeding(replay, same, takes)
     return Seeding(replay or Agreement.EXACT, False, takes)
+
+
+def comes_in_runs(values: NDArray[Any]) -> bool:
+    """Whether successive results mostly repeat each other, as with a seed from the clock."""
+    shares = np.unique(values, return_counts=True)[1] / len(values)
+    expected, changes = len(values) * (1 - shares @ shares), np.count_nonzero(np.diff(values))
+    return bool(expected >= _MIN_CHANGES and changes < expected / _FEWER_CHANGES)
 
 
 def agreement(a: NDArray[Any], b: NDArray[Any], other: NDArray[Any] | None = None) -> Agreement:
