@@ -8,8 +8,8 @@ from scipy import special
 
 from .counts import Floats
 
-# The best w for a squared normal of mean m is near (m - 1) / 3m. These cover m from 1.1 upwards.
-_STAKES = (0.03, 0.08, 0.2, 0.5)
+# The best bet w on a squared normal of mean m is near (m - 1) / 3m. These cover m from 1.1 up.
+_BETS = (0.03, 0.08, 0.2, 0.5)
 
 
 def rms(values: Floats) -> float:
@@ -24,7 +24,7 @@ def skewness(deviations: Floats) -> float:
 
 
 def effective_count(deviations: Floats) -> float:
-    """How many values carry the variance: a third if they are normal, the hits of a rare event."""
+    """The count over the kurtosis: a third of it for normal values, the hits of a rare event."""
     scale = rms(deviations)
     return len(deviations) / float(np.mean((deviations / scale) ** 4)) if scale else 0.0
 
@@ -35,10 +35,10 @@ def positive_mean_pvalue(groups: Sequence[Floats]) -> float:
     For independent values that are symmetric about 0, on whatever scales, Hoeffding's inequality
     given their sizes bounds the tail by exp(-S^2 / 2V), where V is the sum of their squares.
 
-    Skewed values can give a large S by lacking their rare large negative ones, and V then lacks
-    them too. So V is raised by S times the size of such a lump. That restores the variance under
-    the null hypothesis of a Poisson count exactly, and of other exponential families to first
-    order; their short tail is lighter than the normal one with that variance.
+    Skewed values can give a large S because their rare large negative ones did not occur, and then
+    V is too small as well. So V is raised by S times `_jump_size`. That restores the variance
+    under the null hypothesis of a Poisson count exactly, and of other exponential families to
+    first order; their short tail is lighter than the normal one with that variance.
     """
     unit = max(float(np.abs(group).max()) for group in groups)
     if not unit:
@@ -48,29 +48,29 @@ def positive_mean_pvalue(groups: Sequence[Floats]) -> float:
     if total <= 0:
         return 1.0
     squares = sum(float(group @ group) for group in scaled)
-    return math.exp(-(total**2) / (2 * (squares + total * max(0.0, -_lump(scaled)))))
+    return math.exp(-(total**2) / (2 * (squares + total * max(0.0, -_jump_size(scaled)))))
 
 
 def sum_margin(groups: Sequence[Floats], alpha: float) -> float:
-    """How far the sum of all values may lie from its expectation, by the same variance."""
+    """The half-width of a confidence interval for the sum, from the bound above."""
     deviations = np.concatenate([group - group.mean() for group in groups])
     level = math.log(2 / alpha)
-    by_skew = level * abs(_lump(groups))
+    by_skew = level * abs(_jump_size(groups))
     return by_skew + math.hypot(by_skew, math.sqrt(2 * level * len(deviations)) * rms(deviations))
 
 
 def mean_above_one_pvalue(values: Floats) -> float:
     """Evidence that independent values, none negative, have expectations above 1.
 
-    Under the null hypothesis the product of 1 - w + w x over the values has an expectation of at
-    most 1, whatever their law, and so has its average over several w. Markov's inequality then
-    makes its reciprocal a p-value.
+    Under the null hypothesis the product of 1 - w + w x over the values is an e-value: its
+    expectation is at most 1, whatever their law. So is its average over several bets w. Markov's
+    inequality then makes its reciprocal a p-value.
     """
-    logs = [np.log1p(stake * (values - 1)).sum() for stake in _STAKES]
-    return math.exp(-max(0.0, special.logsumexp(logs) - math.log(len(_STAKES))))
+    logs = [np.log1p(bet * (values - 1)).sum() for bet in _BETS]
+    return math.exp(-max(0.0, special.logsumexp(logs) - math.log(len(_BETS))))
 
 
-def _lump(groups: Sequence[Floats]) -> float:
+def _jump_size(groups: Sequence[Floats]) -> float:
     """The third central moment over the second: for a Poisson count, the size of one event."""
     deviations = np.concatenate([group - group.mean() for group in groups])
     return skewness(deviations) * rms(deviations)

@@ -1,10 +1,10 @@
 """Estimators: one number from n samples, which should approach a true value."""
 
-from ...engine.kind import Kind, Setting
+from ...engine.kind import REPRODUCIBILITY, CheckSpec, Kind, Setting, declare
 from ...subjects.contract import COUNT, Contract
 
-# What an estimator averages over may be more than single draws.
-_WHOLES = tuple(
+# Further names for n, where each sample is made of many draws.
+_SAMPLE_COUNTS = tuple(
     before + noun
     for before in ("", "n", "num", "numberof")
     for noun in ("paths", "scenarios", "toys", "games", "calls")
@@ -14,11 +14,33 @@ STDERR = Setting("stderr", "flag", "The subject returns (estimate, standard erro
 CONFIDENCE = Setting(
     "confidence", "number", "The subject returns (estimate, low, high) at this level, such as 0.95."
 )
-MIN_N = Setting("min_n", "integer", "The smallest n to use; the others are 4, 16, ... times it.")
+MIN_N = Setting(
+    "min_n",
+    "integer",
+    "The smallest n to use; the others are 4, 16, ... times it.",
+    limits=(1, 10**7),
+)
+
+# The order matters: most checks are made only if `bias` has passed, or if nothing has failed.
+CHECKS = declare(
+    __name__,
+    CheckSpec("bias", 4, "bound"),
+    CheckSpec("small-bias", 1, "bound", warns=True),
+    CheckSpec("rate", 1, "bound"),
+    CheckSpec("tails", 0, "exact"),
+    CheckSpec("variance", 1, "bound"),
+    CheckSpec("stderr", 1, "bound"),
+    CheckSpec("reduction", 1, "bound"),
+    CheckSpec("coverage", 1, "exact"),
+    CheckSpec("chebyshev", 1, "exact"),
+    CheckSpec("hoeffding", 1, "exact"),
+    CheckSpec("normality", 0.5, "bound"),
+)
 
 KIND = Kind(
     __name__,
     "Check that an estimate converges to the truth, with honest error bars.",
+    checks=(*CHECKS, REPRODUCIBILITY),
     settings=(
         Setting("truth", "number", "The true value, such as 'pi' or 'e - 1'.", required=True),
         Setting("variance", "number", "The variance per sample: n times that of the estimate."),
@@ -30,5 +52,5 @@ KIND = Kind(
         Setting("reduction", "number", "The baseline has at least X times the subject's variance."),
         MIN_N,
     ),
-    contract=Contract({"n": (*COUNT, *_WHOLES)}),
+    contract=Contract({"n": (*COUNT, *_SAMPLE_COUNTS)}),
 )

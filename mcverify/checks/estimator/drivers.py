@@ -3,9 +3,10 @@
 import math
 import time
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...errors import SubjectError
 from ...subjects.callee import Callee, blame_subject
@@ -16,7 +17,7 @@ from ...words import clip
 Calling = Callable[[Callee, int], Callable[[], Any]]
 
 # A size at which this many calls in a row raise is one that the subject refuses.
-REFUSALS = 8
+_REFUSALS = 8
 _FIELDS = (
     ("estimate", "value", "integral", "mean", "result", "nominalvalue"),
     ("stderr", "standarderror", "stderror", "se", "sem", "error", "err", "sdev", "stddev"),
@@ -28,20 +29,33 @@ _SHAPES = {
 }
 
 
+class Replicates(TypedDict):
+    """Calls with one n. Each of `rows` is an estimate, then its error bar or interval.
+
+    A call that raised gives NaN, and `raised` holds the first one's message and traceback. `more`
+    says that the subject returns more numbers than were read.
+    """
+
+    rows: NDArray[np.float64]
+    raised: list[str]
+    more: bool
+    seconds: float
+
+
 def with_count(callee: Callee, n: int) -> Callable[[], Any]:
     return callee.caller(n=n)
 
 
 def replicate(
     callee: Callee, wanted: Sequence[tuple[Calling, int, int]], columns: int
-) -> list[dict[str, Any]]:
-    """For each (calling, n, count), the rows of that many calls. One that raises gives NaN."""
+) -> list[Replicates]:
+    """For each (calling, n, count), that many calls."""
     return [_batch(calling(callee, n), count, columns) for calling, n, count in wanted]
 
 
-def _batch(call: Callable[[], Any], count: int, columns: int) -> dict[str, Any]:
+def _batch(call: Callable[[], Any], count: int, columns: int) -> Replicates:
     rows = np.full((count, columns), math.nan)
-    reply: dict[str, Any] = {"rows": rows, "raised": None, "more": False}
+    reply: Replicates = {"rows": rows, "raised": [], "more": False, "seconds": 0.0}
     started, raised = time.process_time(), 0
     for index in range(count):
         try:
@@ -49,14 +63,15 @@ def _batch(call: Callable[[], Any], count: int, columns: int) -> dict[str, Any]:
         except Exception as error:
             reply["raised"] = reply["raised"] or _describe(error)
             raised += 1
-            if raised == index + 1 >= REFUSALS:
+            if raised == index + 1 >= _REFUSALS:
                 break
         else:
             if columns == 1 and isinstance(value, float):
                 rows[index] = value
             else:
                 rows[index], reply["more"] = read_row(value, columns)
-    return {**reply, "seconds": time.process_time() - started}
+    reply["seconds"] = time.process_time() - started
+    return reply
 
 
 def read_row(value: Any, columns: int) -> tuple[list[float], bool]:

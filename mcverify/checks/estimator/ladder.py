@@ -1,29 +1,25 @@
-"""The evidence: replicates of the estimate at sizes n that grow by factors of 4."""
+"""Replicates of the estimate at sizes n that grow by factors of 4. Each size is a rung."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from ...errors import SubjectError
 from ...stats.counts import Floats
 from ...stats.means import effective_count, rms, skewness
-from .rounding import rounding
 
 STEP = 4
-# What goes wrong only because n is small, such as a ratio without a hit, has a chance near q^n.
-# To show at one size, it must be common at a sixteenth of it: 0.2^16 is 7e-12.
-_COMMON = 0.2
-# Spreads are judged where terms of order 1/n have faded, and where replicates are still many.
-SETTLED_N = 256
-_PLENTY_N = 4096
-_UPPER_SPAN = STEP**3
-# Faster than Monte Carlo: the error times sqrt(n) has shrunk this much over the upper rungs.
+# Tolerance: terms of order 1/n are taken to be negligible from this n on.
+ASYMPTOTIC_N = 256
+# The upper rungs begin 64 times below the top, but no later than at 4,096, where calls are many.
+_UPPER_SPAN, _LATEST_UPPER_N = STEP**3, 4096
+# Tolerance: a method is faster than Monte Carlo if its error times sqrt(n) shrinks by this factor
+# over five rungs, as it does for a rate of 2/3. Chance moves the factor by about a fifth.
 _FASTER = 2.5
-# With fewer values than this carrying it, a measured variance may be far too small.
+# Tolerance: a variance that rests on fewer values may be far too small. Its relative standard
+# error is about 1 / sqrt(that count), here 0.3.
 MIN_EFFECTIVE = 12
 
 
@@ -42,6 +38,10 @@ class Rung:
     def estimates(self) -> Floats:
         return self.rows[:, 0]
 
+    @property
+    def error_bars(self) -> Floats:
+        return np.abs(self.rows[:, 1])
+
     @cached_property
     def mean(self) -> float:
         # Taking out one value first leaves equal estimates with no spread at all.
@@ -57,8 +57,8 @@ class Rung:
         return rms(self.deviations)
 
     @cached_property
-    def bulk_sd(self) -> float:
-        """The standard deviation that nine replicates in ten suggest, whatever the others do."""
+    def robust_sd(self) -> float:
+        """The standard deviation of a normal law with the same central 90%."""
         distances = np.abs(self.estimates - np.median(self.estimates))
         return float(np.quantile(distances, 0.9)) / 1.645
 
@@ -80,16 +80,22 @@ class Rung:
 class Ladder:
     """The usable rungs, smallest first. An estimator without a count has one, at n = 1.
 
-    `grain` is what rounding can do to an estimate, and `floor` adds that of the truth.
+    `rounding` is the rounding error of an estimate. `tolerance` adds that of the truth: an estimate
+    within it of the truth is right.
     """
 
     rungs: tuple[Rung, ...]
-    grain: float
-    floor: float
+    rounding: float
+    tolerance: float
 
     @property
     def top(self) -> Rung:
         return self.rungs[-1]
+
+    @property
+    def base(self) -> Rung:
+        """The rung from which trends up to the top are measured: 256 times below it at the most."""
+        return self.rungs[-5:][0]
 
     @property
     def sized(self) -> bool:
@@ -98,20 +104,20 @@ class Ladder:
     @cached_property
     def upper(self) -> tuple[Rung, ...]:
         """The rungs on which claims about large n are tested: at least two, and not the first."""
-        start = max(SETTLED_N, min(_PLENTY_N, self.top.n / _UPPER_SPAN))
+        start = max(ASYMPTOTIC_N, min(_LATEST_UPPER_N, self.top.n / _UPPER_SPAN))
         count = max(2, sum(rung.n >= start for rung in self.rungs))
         return self.rungs[1:][-count:] or self.rungs
 
     @cached_property
     def varying(self) -> tuple[Rung, ...]:
         """The upper rungs whose spread is more than rounding."""
-        return tuple(rung for rung in self.upper if rung.sd > self.grain)
+        return tuple(rung for rung in self.upper if rung.sd > self.rounding)
 
     @cached_property
     def fast(self) -> bool:
         """Whether it converges faster than Monte Carlo, as stratified and quasi-random rules do."""
-        first = self.rungs[-5:][0]
-        return _FASTER * self.top.bulk_sd * math.sqrt(self.top.n / first.n) < first.bulk_sd
+        top, base = self.top, self.base
+        return _FASTER * top.robust_sd * math.sqrt(top.n / base.n) < base.robust_sd
 
     def at(self, n: int) -> Rung | None:
         return next((rung for rung in self.rungs if rung.n == n), None)
@@ -122,7 +128,7 @@ class Ladder:
         return lower or tuple(other for other in self.rungs[:1] if other.n < rung.n)
 
     def sparse(self, rungs: Sequence[Rung]) -> bool:
-        """Whether a few replicates carry all the spread, so that more of it may be unseen.
+        """Whether the variance comes from a few calls, so that rarer values may have been missed.
 
         Scrambled nets have such errors at every n, but those are symmetric and tiny.
         """
@@ -134,64 +140,3 @@ def where(rungs: Sequence[Rung]) -> str:
     if rungs[-1].n == 1:
         return ""
     return f" at n = {rungs[0].n:,}" + (f" to {rungs[-1].n:,}" if len(rungs) > 1 else "")
-
-
-@dataclass
-class Tally:
-    """The replies so far. Sizes at which a call raised or gave no finite number are set aside.
-
-    `about` is a sentence to follow any error.
-    """
-
-    about: str = ""
-    rows: dict[int, Floats] = field(default_factory=dict)
-    trouble: dict[int, SubjectError] = field(default_factory=dict)
-    seconds: dict[int, float] = field(default_factory=dict)
-    returns_more: bool = False
-
-    def add(self, n: int, reply: Mapping[str, Any]) -> None:
-        rows = reply["rows"]
-        self.rows[n] = np.concatenate([self.rows[n], rows]) if n in self.rows else rows
-        self.seconds[n] = self.seconds.get(n, 0.0) + reply["seconds"]
-        self.returns_more |= reply["more"]
-        if n not in self.trouble and not np.isfinite(rows).all():
-            message, traceback = reply["raised"] or (_not_finite(rows), "")
-            at = f"With n = {n:,}: " if n > 1 else ""
-            self.trouble[n] = SubjectError(f"{at}{message} {self.about}".strip(), traceback)
-
-    @property
-    def clean(self) -> list[int]:
-        return sorted(set(self.rows) - set(self.trouble))
-
-    def require_excuses(self, sizes: Sequence[int]) -> None:
-        """Raise the trouble at any of the `sizes` that being small does not explain."""
-        for index, n in enumerate(sizes):
-            if n not in self.trouble:
-                continue
-            if len(sizes) == 1 or (index >= 2 and self._spoiled(sizes[index - 2]) < _COMMON):
-                raise self.trouble[n]
-
-    def ladder(self, sizes: Sequence[int], truth: float) -> Ladder:
-        """The rungs among `sizes` that lie above all trouble."""
-        reached = [n for n in sizes if n in self.rows]
-        troubled = max((n for n in reached if n in self.trouble), default=0)
-        if troubled == reached[-1]:
-            raise self.trouble[troubled]
-        rungs = tuple(Rung(n, self.rows[n]) for n in reached if n > troubled)
-        return Ladder(rungs, *rounding([rung.estimates for rung in rungs], truth))
-
-    def _spoiled(self, n: int) -> float:
-        return float(np.mean(~np.isfinite(self.rows[n]).all(axis=1)))
-
-
-def _not_finite(rows: Floats) -> str:
-    row, column = np.argwhere(~np.isfinite(rows))[0]
-    if column:
-        return (
-            f"The subject returned {rows[row, column]} as its error bar. "
-            "Is it the root of a negative number?"
-        )
-    return (
-        f"The subject returned {rows[row, column]} as its estimate. "
-        "Is there a division by zero, or the logarithm or root of a number out of range?"
-    )

@@ -6,24 +6,25 @@ import numpy as np
 
 from ...stats.counts import Floats
 
-# Sums of millions of terms lose about this much, in double and in single precision.
+# Tolerance: the relative error of a sum of millions of terms, in double and in single precision.
 _DOUBLE, _SINGLE = 1e-10, 1e-6
-# A constant in single precision is off by this much, and a truth from quadrature by less.
+# Tolerance: the relative error of a constant in single precision, or of a truth from quadrature.
 _CONSTANT = 2.0**-23
-# A truth of 0 has no size, so the terms that cancel are taken to be about this large.
+# Tolerance: for a truth of 0, those errors are relative to this size of the terms that cancel.
 _CANCELLED = 0.01
-# A number with fewer digits, such as 0.125, is taken to be exact, and so is a whole number.
+# A number with this many digits is taken to be rounded in the last. One with fewer, such as 0.125,
+# is taken to be exact, and so is a whole number.
 _MIN_DIGITS, _MAX_DIGITS = 4, 12
 _EXAMINED = 16
 
 
-def rounding(groups: Sequence[Floats], truth: float) -> tuple[float, float]:
+def rounding_errors(groups: Sequence[Floats], truth: float) -> tuple[float, float]:
     """What rounding can do to an estimate, and to its distance from the truth."""
     estimates = np.concatenate([group[:_EXAMINED] for group in groups])
     single = np.all(estimates == estimates.astype(np.float32))
     arithmetic = (_SINGLE if single else _DOUBLE) * (abs(truth) or _CANCELLED)
-    grain = max(arithmetic, last_digit(estimates.tolist()))
-    return grain, grain + max(_CONSTANT * abs(truth), last_digit([truth]))
+    own = max(arithmetic, last_digit(estimates.tolist()))
+    return own, own + max(_CONSTANT * abs(truth), last_digit([truth]))
 
 
 def last_digit(values: Sequence[float]) -> float:

@@ -4,23 +4,19 @@ from collections.abc import Callable
 from typing import Any
 
 from ...engine.execute import check_from_python
+from ...engine.findings import Findings
+from ...engine.loop import run_experiment
 from ...errors import InputError, NoEvidenceError, SubjectError
 from ...options import Options
-from ...result import Result, Verdict
+from ...result import Result
 from ...subjects.base import Code
 from ...words import number
-from ..findings import Findings
 from . import KIND, drivers
-from .assess import assess
-from .claims import Claims, read_claims, read_min_n
+from .calls import Estimator, pilot
+from .claims import Claims, read_bounds, read_rate
+from .experiment import EstimatorExperiment, Replication
 from .ladder import Ladder
-from .looks import LOOKS, draw, examine
-from .trial import Trial, probe
-from .view import Look
-
-# These assume nothing beyond the claims, so that unseen rare events cannot mislead them.
-_CERTAIN = ("chebyshev", "hoeffding")
-_UNEXPLAINED = "The estimate is not a mean of n independent terms with the given variance or range."
+from .source import Passes
 
 
 def check_estimator(
@@ -94,56 +90,49 @@ def run(
     subject: Code,
     options: Options,
     findings: Findings,
-    truth: Any = None,
-    baseline: Any = None,
-    min_n: Any = None,
-    **settings: Any,
+    *,
+    truth: float | None = None,
+    variance: float | None = None,
+    bounds: object = None,
+    rate: float | None = None,
+    stderr: bool = False,
+    confidence: float | None = None,
+    baseline: object = None,
+    reduction: float | None = None,
+    min_n: int | None = None,
 ) -> None:
-    claims, min_n = read_claims(truth, **settings), read_min_n(min_n)
-    if claims.reduction is not None and baseline is None:
-        raise InputError("A reduction needs a baseline: the estimator that it is measured against.")
+    if truth is None:
+        raise InputError("truth must be one finite number; got None.")
+    ends, rate, compared = read_bounds(bounds), read_rate(rate), baseline is not None
+    claims = Claims(truth, variance, ends, rate, stderr, confidence, reduction, compared)
     if baseline is not None and not (
         isinstance(baseline, Code) and ("n" in baseline.roles) == ("n" in subject.roles)
     ):
         raise InputError("The baseline must be a function that takes a count if the subject does.")
-    findings.target = number(claims.truth, claims.truth * 1e-5)
-    trial = Trial(drivers.with_count, claims)
-    probe(subject, trial, min_n, options.draws)
-    other = None if baseline is None else _measure(baseline, trial, options, findings)
-
-    def certain(look: Findings) -> bool:
-        failed = any(c.name in _CERTAIN and c.verdict == Verdict.FAIL for c in look.checks)
-        return failed and bool(look.diagnosis)  # Without a cause to name, more draws may find one.
-
-    def judge(trial: Trial) -> Look:
-        return assess(trial, options.alpha / LOOKS, other)
-
-    (look,) = examine(subject, options, findings, [trial], judge, certain)
-    findings.checks += look.checks
-    findings.diagnosis = look.diagnosis or (_UNEXPLAINED if look.failed else "")
-    findings.ruled_out += look.ruled_out
-    findings.warnings += look.warnings
-    findings.notes += look.notes
-    findings.details.update(look.details)
-    findings.plots += look.plots
-    if other is not None:
-        findings.timings["the subject's Q (seconds times variance, per sample)"] = (
-            trial.efficiency()
-        )
+    findings.target = number(truth, truth * 1e-5)
+    estimator = Estimator(drivers.with_count, claims)
+    pilot(subject, estimator, min_n, options.draws)
+    other = None if baseline is None else _measure(baseline, estimator, options, findings)
+    source = Passes(subject, [estimator], options)
+    experiment = EstimatorExperiment([estimator], KIND.checks, options, other)
+    run_experiment(source, experiment, source.schedule, options, findings)
+    if compared:
+        label = "the subject's Q (seconds times variance, per sample)"
+        findings.timings[label] = estimator.efficiency()
 
 
-def _measure(baseline: Code, own: Trial, options: Options, findings: Findings) -> Ladder:
+def _measure(baseline: Code, own: Estimator, options: Options, findings: Findings) -> Ladder:
     """Run the baseline at the subject's sizes, on a budget and a timeout of its own."""
-    trial, aside = Trial(drivers.with_count, Claims(own.claims.truth)), Findings()
+    estimator, aside = Estimator(drivers.with_count, Claims(own.claims.truth)), Findings()
     try:
-        probe(baseline, trial, own.plan.first if own.plan.sized else None, options.draws)
-        for _ in draw(baseline, options, aside, [trial]):
-            pass
-        ladder = trial.ladder()
+        pilot(baseline, estimator, own.plan.first if own.plan.sized else None, options.draws)
+        source = Passes(baseline, [estimator], options)
+        run_experiment(source, Replication(options), source.schedule, options, aside)
+        ladder = estimator.ladder()
     except SubjectError as error:
-        raise SubjectError(f"In the baseline: {error}", error.traceback) from None
+        raise SubjectError(f"In the baseline: {error}", error.traceback, error.raised) from None
     except NoEvidenceError as error:
-        raise NoEvidenceError(f"In the baseline: {error}") from None
+        raise type(error)(f"In the baseline: {error}") from None
     findings.notes += [f"In the baseline: {note}" for note in aside.notes]
-    findings.timings["the baseline's Q"] = trial.efficiency()
+    findings.timings["the baseline's Q"] = estimator.efficiency()
     return ladder

@@ -8,7 +8,7 @@ import sys
 import tracemalloc
 from contextlib import ExitStack, suppress
 from types import FrameType
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
@@ -21,13 +21,22 @@ _MAX_LINES = 2**20
 _ARRAY_BYTES = 1500
 
 
-def count_work(callee: Callee, calling: Calling, n: int) -> dict[str, int]:
+class Work(TypedDict):
     """The `lines` of Python that run, the peak `bytes`, and the bytes of all `arrays` made.
 
     Also whether the call draws from `numpy`, and whether it starts a `program`.
     """
+
+    lines: int
+    bytes: int
+    arrays: int
+    numpy: bool
+    program: bool
+
+
+def count_work(callee: Callee, calling: Calling, n: int) -> Work:
     call = calling(callee, n)
-    work = {"lines": 0, "bytes": 0, "arrays": 0, "program": 0}
+    work = Work(lines=0, bytes=0, arrays=0, numpy=False, program=False)
     start = held = 0
 
     def measure() -> None:
@@ -67,7 +76,8 @@ def count_work(callee: Callee, calling: Calling, n: int) -> dict[str, int]:
         finally:
             sys.settrace(tracer)
         measure()
-    return {**work, "numpy": _numpy_state(callee) != state}
+    work["numpy"] = _numpy_state(callee) != state
+    return work
 
 
 def _numpy_state(callee: Callee) -> str:

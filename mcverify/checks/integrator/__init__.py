@@ -1,8 +1,8 @@
 """Integrators: routines that are handed an integrand, a domain and a count."""
 
-from ...engine.kind import Kind, Setting
+from ...engine.kind import REPRODUCIBILITY, Kind, Setting
 from ...subjects.contract import COUNT, Contract
-from ..estimator import CONFIDENCE, MIN_N, RATE, STDERR
+from ..estimator import CHECKS, CONFIDENCE, MIN_N, RATE, STDERR
 
 
 def _ends(*words: str) -> tuple[str, ...]:
@@ -24,12 +24,20 @@ _ROLES = {
     "fmax": ("fmax", "ymax", "maxf", "maxy", "height", "maxheight", "fupper"),
     "fmin": ("fmin", "ymin", "minf", "miny", "flower"),
 }  # fmt: skip
+# These test claims that an integrator cannot make.
+_UNCLAIMED = ("variance", "reduction", "chebyshev", "hoeffding")
 
 KIND = Kind(
     __name__,
     "Check a routine such as integrate(f, a, b, n) on integrands with known integrals.",
+    checks=(*(check for check in CHECKS if check.name not in _UNCLAIMED), REPRODUCIBILITY),
     settings=(
-        Setting("dim", "integer", "Use only this dimension. Default: all that it accepts."),
+        Setting(
+            "dim",
+            "integer",
+            "Use only this dimension. Default: all that it accepts.",
+            limits=(1, 10),
+        ),
         Setting("positive", "flag", "Use no integrand with negative values."),
         RATE,
         STDERR,

@@ -1,4 +1,4 @@
-"""The integrands that a routine is given. Each is there to expose one family of slips."""
+"""The integrands that a routine is given. Each is there to expose one family of faults."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

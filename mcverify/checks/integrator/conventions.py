@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from ...errors import InputError, SubjectError
 from ...subjects.base import Code
 from .battery import RECIPES, make_integrand
-from .drivers import ELEMENTWISE, Calling, Layout, try_once
+from .drivers import ELEMENTWISE, Calling, Layout, Watched, try_once
 
 DIMS = (1, 2, 3, 5)
 # Small first: a grid that takes its count for each axis raises it to the power of the dimension.
@@ -34,24 +34,22 @@ class Convention:
 
 
 @dataclass(frozen=True)
-class Prober:
+class _Caller:
     """Makes trial calls, all with one kind of integrand."""
 
     subject: Code
     columns: int
     counts: Sequence[int]
 
-    def __call__(self, convention: Convention, dim: int, times: int = 1) -> dict[str, Any]:
+    def __call__(self, convention: Convention, dim: int, times: int = 1) -> Watched:
         integrand = make_integrand(np.random.default_rng(0), RECIPES[1], dim, convention.domain)
         calling = Calling(integrand, convention.layout, convention.per_axis)
         replies = []
         for n in self.counts:
             reply = self.subject.run(try_once, calling=calling, n=times * n, columns=self.columns)
-            low, high = np.transpose(integrand.bounds)
-            inside = bool(np.all((reply["points"] >= low) & (reply["points"] <= high)))
-            replies.append({**reply, "inside": inside, "works": reply["error"] is None})
-            if reply["error"] is None:
-                return replies[-1]
+            if not reply["error"]:
+                return reply
+            replies.append(reply)
         return replies[0]
 
 
@@ -63,12 +61,12 @@ def find_convention(subject: Code, dim: int | None, columns: int, min_n: int | N
             f"{subject.call} takes one limit of integration and not the other. Spell the call "
             "out with --call, or with a lambda (f, a, b, n) in Python."
         )
-    probe = Prober(subject, columns, _COUNTS if min_n is None else (min_n,))
+    call = _Caller(subject, columns, _COUNTS if min_n is None else (min_n,))
     line, boxes = _ON_OFFER[next((role for role in ("a", "bounds") if role in roles), "")]
     if "dim" not in roles:
         boxes = tuple(layout for layout in boxes if layout != "cube")
-    on_line = probe(Convention(line), 1)
-    simple = on_line["works"] and "dim" not in roles
+    on_line = call(Convention(line), 1)
+    simple = not on_line["error"] and "dim" not in roles
     if simple and (dim == 1 or (dim is None and line == "unit")):
         return Convention(line)
 
@@ -76,30 +74,30 @@ def find_convention(subject: Code, dim: int | None, columns: int, min_n: int | N
     unlikely = simple and line == "interval" and dim is None and not on_line["as_points"]
     tried, errors = [], []
     for trial_dim in (2, 3) if dim in (None, 1) else (dim,):
-        replies = {layout: probe(Convention(layout), trial_dim) for layout in boxes}
+        replies = {layout: call(Convention(layout), trial_dim) for layout in boxes}
         errors += [reply["error"] for reply in replies.values() if reply["error"]]
         tried = [
             (layout, reply)
             for layout, reply in replies.items()
-            if reply["works"] and (reply["as_points"] or not unlikely)
+            if not reply["error"] and (reply["as_points"] or not unlikely)
             if reply["evaluations"] or not simple
         ]
         if tried:
             layout, reply = max(tried, key=lambda item: item[1]["inside"])
-            return _complete(probe, Convention(layout), trial_dim, reply["evaluations"], dim)
-    if on_line["works"] and dim in (None, 1):
+            return _complete(call, Convention(layout), trial_dim, reply["evaluations"], dim)
+    if not on_line["error"] and dim in (None, 1):
         return Convention(line)
     raise SubjectError(*(errors[0] if dim not in (None, 1) or line == "pair" else on_line["error"]))
 
 
 def _complete(
-    probe: Prober, convention: Convention, trial_dim: int, evaluations: int, dim: int | None
+    call: _Caller, convention: Convention, trial_dim: int, evaluations: int, dim: int | None
 ) -> Convention:
     assert convention.layout not in ELEMENTWISE
     # Twice the count gives twice the evaluations, or 2^d times as many.
-    doubled = probe(convention, trial_dim, times=2)["evaluations"]
+    doubled = call(convention, trial_dim, times=2)["evaluations"]
     convention = replace(convention, per_axis=doubled > 3 * evaluations > 0)
     if dim is not None:
         return replace(convention, dims=(dim,))
-    dims = tuple(d for d in DIMS if d == trial_dim or probe(convention, d)["works"])
+    dims = tuple(d for d in DIMS if d == trial_dim or not call(convention, d)["error"])
     return replace(convention, dims=dims)

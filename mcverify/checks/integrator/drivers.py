@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...errors import SubjectError
 from ...subjects.callee import Callee, blame_subject
@@ -104,33 +105,45 @@ class _Splitter:
             raise ValueError(f"f takes points of {self.dim} coordinates; got shape {points.shape}")
         if len(axes) == 2:
             # A square array is read so that its points lie in the box, or else as the last was.
-            axes = [axis for axis in axes if self._inside(np.moveaxis(points, axis, -1))]
+            axes = [axis for axis in axes if self.inside(np.moveaxis(points, axis, -1))]
         if len(axes) == 1:
             self.axis = axes[0]
         return list(np.moveaxis(points, self.axis, 0))
 
-    def _inside(self, points: Any) -> bool:
+    def inside(self, points: Any) -> bool:
         return bool(np.all((self.lower <= points) & (points <= self.upper)))
 
 
-def try_once(callee: Callee, calling: Calling, n: int, columns: int) -> dict[str, Any]:
-    """One call: its error if it gave no estimate, its evaluations, and where some of them lay."""
-    seen: dict[str, Any] = {"evaluations": 0, "as_points": False, "error": None}
-    points: list[Any] = []
+class Watched(TypedDict):
+    """One call: the message and traceback of any `error`, and some `points` of its `evaluations`.
+
+    `as_points` says that it treats a point as a vector, and `inside` that it keeps to the domain.
+    """
+
+    error: list[str]
+    evaluations: int
+    points: NDArray[np.float64]
+    as_points: bool
+    inside: bool
+
+
+def try_once(callee: Callee, calling: Calling, n: int, columns: int) -> Watched:
     dim = calling.integrand.dim
+    points = [np.zeros((0, dim))]
+    watched = Watched(error=[], evaluations=0, points=points[0], as_points=False, inside=True)
 
     def watch(coordinates: Sequence[Any]) -> None:
         arrays = np.broadcast_arrays(*(np.asarray(x, float) for x in coordinates))
-        if seen["evaluations"] < _POINTS_KEPT:
+        if watched["evaluations"] < _POINTS_KEPT:
             flat = np.column_stack([array.ravel() for array in arrays])
             points.append(flat[:: 1 + len(flat) // _POINTS_KEPT])
-        seen["evaluations"] += arrays[0].size
+        watched["evaluations"] += arrays[0].size
 
     inner = calling.function(watch)
 
     def f(*given: Any) -> Any:
-        # Several arguments, or an axis of length 1, show that the routine thinks in points.
-        seen["as_points"] |= len(given) > 1 or (dim == 1 and 1 in np.shape(given[0]))
+        # Several arguments, or an axis of length 1, show that a point is treated as a vector.
+        watched["as_points"] |= len(given) > 1 or (dim == 1 and 1 in np.shape(given[0]))
         return inner(*given)
 
     try:
@@ -140,5 +153,7 @@ def try_once(callee: Callee, calling: Calling, n: int, columns: int) -> dict[str
                 raise SubjectError(f"The subject returned {dim} values, one for each axis.")
             read_row(value, columns)
     except SubjectError as error:
-        seen["error"] = [str(error), error.traceback]
-    return {**seen, "points": np.concatenate(points) if points else np.zeros((0, dim))}
+        watched["error"] = [str(error), error.traceback]
+    watched["points"] = np.concatenate(points)
+    watched["inside"] = _Splitter(calling.integrand.bounds).inside(watched["points"])
+    return watched

@@ -1,28 +1,23 @@
 """Check a routine that integrates: on each integrand of a battery it is an estimator."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from ...engine.execute import check_from_python
+from ...engine.findings import Findings
+from ...engine.loop import run_experiment
 from ...errors import InputError
 from ...options import Options
-from ...result import Result, Verdict
+from ...result import Result
 from ...subjects.base import Code
-from ..estimator.assess import assess
-from ..estimator.claims import MONTE_CARLO_RATE, read_claims, read_min_n
-from ..estimator.ladder import Tally
-from ..estimator.looks import LOOKS, examine
-from ..estimator.trial import Trial, probe
-from ..estimator.view import Look
-from ..findings import Findings
+from ..estimator.claims import Claims, read_rate
+from ..estimator.source import Passes
 from . import KIND
 from .battery import make_battery
 from .conventions import DIMS, find_convention
-from .drivers import Calling, try_once
-from .summary import Case, summarise
-
-MAX_DIM = 10
+from .drivers import Calling
+from .experiment import IntegratorExperiment
+from .source import make_cases
 
 
 def check_integrator(
@@ -79,20 +74,19 @@ def run(
     subject: Code,
     options: Options,
     findings: Findings,
-    dim: Any = None,
-    positive: Any = False,
-    min_n: Any = None,
-    **settings: Any,
+    *,
+    dim: int | None = None,
+    positive: bool = False,
+    rate: float | None = None,
+    stderr: bool = False,
+    confidence: float | None = None,
+    min_n: int | None = None,
 ) -> None:
-    claims, min_n = read_claims(0.0, **settings), read_min_n(min_n)
-    if dim is not None and (isinstance(dim, bool) or dim not in range(1, MAX_DIM + 1)):
-        raise InputError(f"dim must be a whole number from 1 to {MAX_DIM}; got {dim!r}.")
-    if positive not in (True, False):
-        raise InputError(f"positive must be true or false; got {positive!r}.")
+    claims = Claims(0.0, rate=read_rate(rate), stderr=stderr, confidence=confidence)
     if "f" not in subject.roles:
         raise InputError(f"The call {subject.call} must pass on f, the integrand.")
     findings.target = "known integrals"
-    convention = find_convention(subject, dim and int(dim), claims.columns, min_n)
+    convention = find_convention(subject, dim, claims.columns, min_n)
     # A routine that asks how high f goes, and not how low, expects it to stay above 0.
     positive = positive or ("fmax" in subject.roles and "fmin" not in subject.roles)
     battery = make_battery(
@@ -103,29 +97,6 @@ def run(
         findings.notes.append(f"Of 1, 2, 3 and 5 dimensions, the routine works only in {shown}.")
 
     callings = [Calling(f, convention.layout, convention.per_axis) for f in battery]
-    trials = [
-        Trial(calling, replace(claims, truth=f.integral), tally=Tally(f"This is for {f}."))
-        for calling, f in zip(callings, battery, strict=True)
-    ]
-    for calling, trial in zip(callings, trials, strict=True):
-        probe(subject, trial, min_n, options.draws, len(trials))
-        if trial.plan.fixed and "rate" not in settings:
-            # A grid owes only n^(-2/d), which is slower than Monte Carlo beyond four dimensions.
-            rate = min(MONTE_CARLO_RATE, 2 / calling.integrand.dim)
-            trial.claims = replace(trial.claims, rate=rate)
-    # Watch one call each now, since a routine that runs out of time cannot be called again.
-    sizes = [trial.tally.clean[-1] for trial in trials]
-    watched = []
-    for calling, trial, n in zip(callings, trials, sizes, strict=True):
-        watched.append(subject.run(try_once, calling=calling, n=n, columns=claims.columns))
-        trial.spent += n
-
-    def judge(trial: Trial) -> Look:
-        return assess(trial, options.alpha / LOOKS / len(trials))
-
-    def certain(look: Look) -> bool:
-        """These integrands hide no rare events, so a bias cannot be one that is yet to be seen."""
-        return any(c.name == "bias" and c.verdict == Verdict.FAIL for c in look.checks)
-
-    looks = examine(subject, options, findings, trials, judge, certain)
-    summarise(findings, [*map(Case, battery, looks, watched, sizes)])
+    cases = make_cases(subject, callings, claims, min_n, options.draws, rate_given=rate is not None)
+    source = Passes(subject, [case.estimator for case in cases], options)
+    run_experiment(source, IntegratorExperiment(cases, options), source.schedule, options, findings)

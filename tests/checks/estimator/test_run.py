@@ -30,7 +30,7 @@ def check(subject, **settings):
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"truth": "pi"}, "truth must be one finite number; got 'pi'"),
+        ({"truth": "pi"}, "truth must be a number; got 'pi'"),
         ({"truth": None}, "truth must be"),
         ({"truth": math.nan}, "got nan"),
         ({"truth": [1, 2]}, "got \\[1, 2\\]"),

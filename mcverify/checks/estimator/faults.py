@@ -3,8 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 
+import numpy as np
+from scipy import special
+
 from ...words import number
 from .claims import MONTE_CARLO_RATE, Claims
+from .ladder import Rung
 
 # Factors that get lost, each with the precision at which a match is more than a coincidence.
 _FACTORS = {
@@ -96,14 +100,14 @@ def _trend(power: float) -> str:
     return ""
 
 
-def explain_rate(measured: float, claimed: float, fixed: bool = False) -> str:
+def explain_rate(measured: float, claimed: float, copies: bool = False) -> str:
     """`measured` and `claimed` are positive for a falling error."""
     if measured < 0.15:
         return (
             "The error has stopped falling. Is n ignored or capped, is one sample used again and "
             "again, or does the generator have a short cycle?"
         )
-    if fixed:
+    if copies:
         return (
             "The error falls too slowly. A grid in d dimensions reaches n^(-2/d), and n^(-1/d) if "
             "its points are off centre or its end weights wrong. If that is meant, set the rate."
@@ -178,3 +182,43 @@ def _wrong_factor(ratio: float, fast: bool) -> str:
             "the samples correlated?"
         )
     return "Is a factor extra, or does the formula ignore the variance reduction?"
+
+
+def explain_reduction(factor: float, error: float, claimed: float) -> str:
+    slack = 4 * error + 0.05 * factor
+    if abs(factor - 1) < slack:
+        return "The variance is not reduced at all. Does the method's extra step take effect?"
+    if factor < 1:
+        return (
+            "The method adds variance. Has a control variate the wrong sign, is a pair correlated "
+            "positively, or is the importance density small where the integrand is large?"
+        )
+    if abs(factor - claimed / 2) < slack:
+        return (
+            "The reduction is half of that claimed. Was the variance of a pair compared with "
+            "that of one evaluation? At equal n, a pair costs two."
+        )
+    return "The method helps less than claimed. Is its coefficient or density the intended one?"
+
+
+def explain_coverage(rung: Rung, confidence: float | None) -> str:
+    if confidence is None:
+        return "The error bar is right on average, but far too small in many calls."
+    half = float(np.mean(rung.rows[:, 2] - rung.rows[:, 1])) / 2
+    if half < 0:
+        return "The ends of the interval are swapped. Return (estimate, low, high)."
+    needed = float(special.ndtri((1 + confidence) / 2))
+    if not half < needed * rung.sd:
+        return "The interval is wide enough, but is not centred on the truth."
+    return (
+        f"The interval is too narrow: it reaches {number(half / rung.sd)} standard errors either "
+        f"side, and even a normal law needs {number(needed)}. Is a scale factor missing, or is "
+        "the quantile one-sided?"
+    )
+
+
+def explain_small_bias(scaled: float, error: float, truth: float) -> str:
+    """From n times the bias, and its standard error."""
+    if truth and abs(abs(scaled / truth) - 1) < 0.1 + 3 * error / abs(truth):
+        return "Dividing by one more or less than the number of terms would give just this."
+    return ""

@@ -1,23 +1,42 @@
-"""The likely slip of a routine: from where it looked, or from what it got for every integrand."""
+"""The likely cause of a bias: from the routine's results on all integrands, or from its points."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ...words import number
-from .drivers import HEADROOM
+from ..estimator.assessment import assessment
+from ..estimator.evidence import Regime
+from ..estimator.report import Report
+from .drivers import HEADROOM, Watched
 from .integrands import Integrand
+from .source import Case
 
 _POINTS = 2**14
 # The wrong answers below are worked out from that many points, to about this share.
 _ACCURACY = 0.015
 
 
-def explain_points(integrand: Integrand, seen: Mapping[str, Any]) -> str:
+def diagnose(results: Sequence[tuple[Case, Report]]) -> str:
+    """Nothing, unless `bias` has failed."""
+    biased = [(case, report) for case, report in results if "bias" in report.look.failures]
+    if not biased:
+        return ""
+    estimates = [
+        (case.integrand, estimate.measured, estimate.error or 0.0)
+        for case, report in results
+        if report.evidence.regime != Regime.HEAVY_TAILS
+        if (estimate := assessment(report.look, "bias").compared)
+    ]
+    odd_points = (_explain_points(case.integrand, case.watched) for case, _ in biased)
+    return _explain_values(estimates) or next(filter(None, odd_points), biased[0][1].diagnosis)
+
+
+def _explain_points(integrand: Integrand, watched: Watched) -> str:
     """What is odd about the points at which one call evaluated the integrand."""
-    points = seen["points"]
-    if seen["error"] is None and not len(points):
+    points = watched["points"]
+    if not watched["error"] and not len(points):
         return "The routine never calls f. Does it use a fixed function, such as a global one?"
     if len(points) < 100:
         return ""
@@ -39,7 +58,7 @@ def explain_points(integrand: Integrand, seen: Mapping[str, Any]) -> str:
     return ""
 
 
-def explain_values(results: Sequence[tuple[Integrand, float, float]]) -> str:
+def _explain_values(results: Sequence[tuple[Integrand, float, float]]) -> str:
     """The slip that would give every (integrand, estimate, standard error), if one does."""
     fitting: list[str] | None = None
     for integrand, estimate, error in results:

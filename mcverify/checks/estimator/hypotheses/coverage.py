@@ -1,0 +1,106 @@
+"""An interval that misses 1.2 times too often, or two error bars that miss in over 18% of calls.
+
+Null: the interval misses the truth no more often than it says; a wider one is no fault. With
+`stderr`, the interval is two error bars either side.
+
+Statistic: the number of misses at the largest sizes.
+
+Validity: a binomial tail, which also bounds a count with unequal chances. It assumes that skewness
+adds at most half its square to the chance of a miss (the leading term of the Edgeworth expansion,
+rounded up), and that an excess of misses at small n falls as 1/sqrt(n).
+
+Source: Hoeffding (1956); Hall (1992).
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from ....engine.look import Look
+from ....stats.counts import at_least
+from ....words import percent
+from ..assessment import Assessment
+from ..claims import Claims
+from ..evidence import Evidence, Regime, converges
+from ..faults import explain_coverage
+from ..ladder import Rung, where
+
+# Tolerance: an honest error bar from only three batches misses this often at two standard errors.
+_THREE_BATCHES = 2 * float(special.stdtr(2, -2))
+# Tolerance: an interval from the central limit theorem may miss this many times too often.
+_TOLERANCE = 1.2
+
+
+def is_claimed(claims: Claims) -> bool:
+    return claims.columns > 1
+
+
+def test(evidence: Evidence, look: Look) -> Assessment | None:
+    spread, has_interval = evidence.spread(look), evidence.claims.confidence is not None
+    if spread == Regime.SERIES and has_interval:
+        return Assessment.undecided("The coverage of an interval needs calls that differ.")
+    # A bias or a wrong error bar would spoil the coverage too, which would say nothing new.
+    regular = spread == Regime.REGULAR and converges(look) and not look.failed
+    return _count(evidence) if regular or (spread == Regime.CONSTANT and has_interval) else None
+
+
+def _count(evidence: Evidence) -> Assessment | None:
+    ladder, confidence = evidence.ladder, evidence.claims.confidence
+    if confidence is None:
+        claimed, allowed, what = math.erfc(math.sqrt(2)), _THREE_BATCHES, "two error bars hold"
+    else:
+        claimed, allowed = 1 - confidence, _TOLERANCE * (1 - confidence)
+        what = f"the {percent(confidence)} interval holds"
+    misses = {rung.n: _misses(evidence, rung) for rung in ladder.rungs}
+
+    def totals(rungs: Sequence[Rung]) -> tuple[int, int]:
+        return sum(misses[rung.n] for rung in rungs), sum(rung.count for rung in rungs)
+
+    def excess(rungs: Sequence[Rung]) -> float:
+        missed, calls = totals(rungs)
+        return missed / calls - claimed
+
+    def chance(rung: Rung) -> float:
+        """The largest chance of a miss that the null hypothesis allows."""
+        lower = ladder.below(ladder.upper[0])
+        extrapolated = max([0.0, *(excess([r]) * math.sqrt(r.n / rung.n) for r in lower)])
+        return allowed + extrapolated + rung.skew**2 / 2
+
+    def pvalue(rungs: Sequence[Rung]) -> float:
+        missed, calls = totals(rungs)
+        return float(at_least(missed, calls, sum(chance(r) * r.count for r in rungs) / calls))
+
+    # A rung at which about half of the calls may miss tells nothing.
+    rungs = [rung for rung in ladder.upper if chance(rung) < (1 + claimed) / 2]
+    if not rungs:
+        skewed = Assessment.too_few_draws("The estimates are too skewed to judge the interval.")
+        return None if confidence is None else skewed
+    choices = max(1, len(rungs) - 1)  # Bonferroni's factor for the choice of the first rung.
+    # As in `measure_ratio`, a first rung with twice the excess of the later ones is left out.
+    while len(rungs) > 2 and excess(rungs[:1]) > 2 * max(excess(rungs[1:]), claimed / 4):
+        rungs = rungs[1:]
+    # The first rungs are allowed the most misses, which can hide an excess that never goes away.
+    rungs = min((rungs[first:] for first in range(max(1, len(rungs) - 1))), key=pvalue)
+    missed, calls = totals(rungs)
+    coverage = 1 - missed / calls
+    clause = f"{what} the truth in {percent(coverage)} of {calls:,} calls{where(rungs)}"
+    return Assessment(
+        choices * pvalue(rungs),
+        f"{clause.capitalize()}, not {percent(1 - claimed)}.",
+        explain_coverage(rungs[0], confidence),
+        passed=f"{clause.capitalize()}.",
+        ruled_out=clause,
+        figures={"coverage": coverage},
+        coverage=coverage,
+    )
+
+
+def _misses(evidence: Evidence, rung: Rung) -> int:
+    truth, tolerance = evidence.truth, evidence.ladder.tolerance
+    if evidence.claims.stderr:
+        low, high = rung.estimates - 2 * rung.error_bars, rung.estimates + 2 * rung.error_bars
+    else:
+        low, high = rung.rows[:, 1], rung.rows[:, 2]
+    return int(np.count_nonzero((truth < low - tolerance) | (truth > high + tolerance)))

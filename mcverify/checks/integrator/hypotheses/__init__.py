@@ -1,0 +1,1 @@
+"""An integrator has no checks of its own: it takes those of an estimator."""
