@@ -16,7 +16,7 @@ from .calls import Estimator, pilot
 from .claims import Claims, read_bounds, read_rate
 from .experiment import EstimatorExperiment, Replication
 from .ladder import Ladder
-from .source import Passes
+from .source import Passes, SubjectPasses
 
 
 def check_estimator(
@@ -113,7 +113,7 @@ def run(
     estimator = Estimator(drivers.with_count, claims)
     pilot(subject, estimator, min_n, options.draws)
     other = None if baseline is None else _measure(baseline, estimator, options, findings)
-    source = Passes(subject, [estimator], options)
+    source = SubjectPasses(subject, [estimator], options)
     experiment = EstimatorExperiment([estimator], KIND.checks, options, other)
     run_experiment(source, experiment, source.schedule, options, findings)
     if compared:

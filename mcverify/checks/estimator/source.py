@@ -13,6 +13,7 @@ from ...engine.schedule import Schedule, Stage, is_in_doubt
 from ...options import Options
 from ...subjects.base import Code
 from .calls import Batch, Estimator, call, too_few
+from .seeding import SeedWatch
 
 _EARLY_SCALE = 2**17
 _DOUBLINGS = 3
@@ -77,3 +78,16 @@ class Passes(Source[Batch]):
                 added |= {n: max(k, added.get(n, 0)) for n, k in each.missing(scale).items()}
                 totals[index] += sum(n * calls for n, calls in added.items())
         return totals
+
+
+class SubjectPasses(Passes):
+    """The same for the subject itself, whose use of its seed is judged, unlike a baseline's."""
+
+    def __init__(self, subject: Code, estimators: Sequence[Estimator], options: Options) -> None:
+        super().__init__(subject, estimators, options)
+        self._watch = SeedWatch(subject, estimators, self.pace or 0.0)
+        self.seeding = self._watch.seeding
+
+    def draw(self, count: int) -> Iterator[Batch]:
+        yield from super().draw(count)
+        self.seeding = self._watch.update()

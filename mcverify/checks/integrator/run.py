@@ -11,7 +11,7 @@ from ...options import Options
 from ...result import Result
 from ...subjects.base import Code
 from ..estimator.claims import Claims, read_rate
-from ..estimator.source import Passes
+from ..estimator.source import SubjectPasses
 from . import KIND
 from .battery import make_battery
 from .conventions import DIMS, find_convention
@@ -98,5 +98,5 @@ def run(
 
     callings = [Calling(f, convention.layout, convention.per_axis) for f in battery]
     cases = make_cases(subject, callings, claims, min_n, options.draws, rate_given=rate is not None)
-    source = Passes(subject, [case.estimator for case in cases], options)
+    source = SubjectPasses(subject, [case.estimator for case in cases], options)
     run_experiment(source, IntegratorExperiment(cases, options), source.schedule, options, findings)

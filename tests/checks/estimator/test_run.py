@@ -107,7 +107,8 @@ def test_the_draws_are_counted_and_kept_within_the_budget(draws):
     used = []
     result = check(lambda n, rng: used.append(n) or honest(n, rng), draws=draws)
     assert result
-    assert draws / 2 < result.draws == sum(used) <= draws
+    replayed = 3 * 4 * 16  # The calls that show how it is seeded are no draws.
+    assert draws / 2 < result.draws == sum(used) - replayed <= draws
 
 
 @given(st.sampled_from([16, 36, 100]), st.floats(15, 36))
@@ -117,6 +118,16 @@ def test_each_pass_adds_to_the_last_within_its_scale(first, power):
     assert sum(n * count for n, count in now.items()) <= 1.25 * scale
     assert set(now) <= set(later)
     assert all(math.isqrt(n) ** 2 == n and n % 2 == 0 for n in plan.fine_sizes)
+
+
+@pytest.mark.parametrize("draws", [40_000, 46_000, 60_000])
+def test_calls_at_a_rung_whose_cap_has_fallen_still_count(draws):
+    def costly(n, rng):
+        for _ in range(20_000):
+            pass
+        return honest(n, rng)
+
+    assert draws / 2 < check(costly, draws=draws).draws <= draws
 
 
 def test_a_run_that_is_cut_short_replays_with_its_draws(monkeypatch):

@@ -164,3 +164,24 @@ def test_trouble_is_an_error(subject, settings, words):
 def test_a_wrong_argument_raises(subject, settings, words):
     with pytest.raises(mcv.InputError, match=words):
         mcv.check_integrator(subject, **settings)
+
+
+def drawing_from(generator):
+    return lambda f, a, b, n, seed: (b - a) * f(generator(seed).uniform(a, b, n)).mean()
+
+
+@pytest.mark.parametrize(
+    ("subject", "verdict"),
+    [
+        (drawing_from(np.random.default_rng), "pass"),
+        (lambda f, a, b, n, seed: simpson(f, a, b, n), "pass"),
+        (drawing_from(lambda seed: np.random), "fail"),
+        (drawing_from(lambda seed: np.random.default_rng()), "fail"),
+        (drawing_from(lambda seed: np.random.default_rng(42)), "fail"),
+    ],
+    ids=["used", "a grid", "np.random", "fresh entropy", "fixed inside"],
+)
+def test_a_routine_that_takes_a_seed_must_use_it_or_need_none(subject, verdict):
+    result = mcv.check_integrator(subject, **FEW)
+    assert result.verdict == verdict
+    assert (result.checks[-1].name, result.checks[-1].verdict) == ("reproducibility", verdict)

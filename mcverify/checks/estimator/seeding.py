@@ -1,0 +1,94 @@
+"""How an estimator treats its seed. The calls that show it are not counted as draws."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ...engine.seeding import NO_LUCK, Agreement, Output, Seeding, comes_in_runs, probe
+from ...engine.timing import trial_calls
+from ...errors import SubjectError
+from ...subjects.base import Code
+from .calls import Estimator, call
+
+_FIRST_CALLS = 4
+# A probe makes its calls up to this many times.
+_REPEATS = 4
+# Discrete results may agree by luck. So calls are replayed again once they vary enough for that to
+# have a chance of 1e-3, which a rare event may never get beyond, and once more at 1e-15.
+_SURPRISALS = (math.log(1e3), NO_LUCK)
+# The share of the subject's time that may go to telling a fixed seed from a fixed rule.
+_TIME_SHARE = 1 / 4
+
+
+class SeedWatch:
+    """`seeding` is what is known so far. The first of `estimators` is the one that is replayed."""
+
+    def __init__(self, subject: Code, estimators: Sequence[Estimator], pace: float) -> None:
+        self._subject, self._estimators = subject, estimators
+        n = estimators[0].usable_sizes[0]
+        with trial_calls(subject, pace * n * _FIRST_CALLS * _REPEATS):
+            self.seeding = self._probe(n, _FIRST_CALLS)
+        self._surprisals = list(_SURPRISALS)
+        if self.seeding.replay != Agreement.NONE and self.seeding.takes == "seed":
+            self._estimators = [self._with_long_series(each) for each in estimators]
+
+    def update(self) -> Seeding:
+        """After a pass. Only a subject that takes `seed` can fail, so only it is examined again."""
+        if self.seeding.takes != "seed" or self.seeding.replay == Agreement.NONE:
+            return self.seeding
+        if self._surprisals and (trial := _trial(self._estimators[0], self._surprisals[0])):
+            self.seeding = self._probe(*trial)
+            del self._surprisals[0]
+        fixed = 2 * sum(map(_has_fixed_seed, self._estimators)) > len(self._estimators)
+        return replace(self.seeding, fixed=fixed)
+
+    def _with_long_series(self, estimator: Estimator) -> Estimator:
+        """A fixed seed and a fixed rule differ only in their rate, which takes many sizes to show.
+
+        So copies are called at all sizes of a default run, whatever the budget, if there is time.
+        """
+        if not estimator.plan.copies:
+            return estimator
+        subject, rows, errors = self._subject, dict(estimator.rows), dict(estimator.errors)
+        longer = replace(estimator, rows=rows, errors=errors, seconds={})
+        until = subject.seconds + _TIME_SHARE * subject.seconds_left / len(self._estimators)
+        with subject.aside("series"), suppress(SubjectError):
+            for n in estimator.missing(estimator.plan.default):
+                if subject.seconds < until:
+                    longer.add(call(subject, [(longer, {n: 1})])[0].replies)
+        return longer
+
+    def _probe(self, n: int, calls: int) -> Seeding:
+        def trial() -> Output:
+            (batch,) = call(self._subject, [(self._estimators[0], {n: calls})])
+            # A grid gives equal results for all seeds too, so agreement shows no fixed seed.
+            return Output(batch.replies[n]["rows"], 0.0)
+
+        with self._subject.aside("seeding"):
+            return probe(self._subject, [trial])
+
+
+def _trial(estimator: Estimator, surprisal: float) -> tuple[int, int] | None:
+    """A size, and calls that all equal independent ones with a chance of exp(-`surprisal`)."""
+    for n in estimator.usable_sizes:
+        estimates = estimator.rows[n][:, 0]
+        shares = np.unique(estimates, return_counts=True)[1] / len(estimates)
+        per_call = -math.log(shares @ shares)
+        if per_call * len(estimates) > surprisal:  # No more calls than have been made there.
+            return n, math.ceil(surprisal / per_call)
+    return None
+
+
+def _has_fixed_seed(estimator: Estimator) -> bool:
+    """Whether the calls are copies of random results, and not those of a deterministic rule."""
+    try:
+        ladder = estimator.ladder()
+    except SubjectError:
+        return False
+    series = estimator.series(ladder)
+    return series is not None and (
+        series.is_random or any(comes_in_runs(rung.estimates) for rung in ladder.rungs)
+    )
