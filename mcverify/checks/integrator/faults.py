@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...engine.faults import FaultModel, best_fit
 from ...words import number
 from ..estimator.assessment import assessment
 from ..estimator.evidence import Regime
@@ -14,8 +15,29 @@ from .integrands import Integrand
 from .source import Case
 
 _POINTS = 2**14
-# The wrong answers below are worked out from that many points, to about this share.
-_ACCURACY = 0.015
+# The relative standard error of a wrong answer that is worked out from that many points.
+_ACCURACY = 0.005
+_CAUSES = {
+    "no volume": "The mean of f is not multiplied by the width b - a, or the volume.",
+    "over volume": "The mean of f is divided by the width or volume, not multiplied.",
+    "volume twice": "The width or volume is applied twice.",
+    "sign": "The sign is wrong. Is it a - b in place of b - a?",
+    "abs of result": "The sign of the integral is lost. Is there an abs around the result?",
+    "times b": "The mean of f is multiplied by b, not by b - a.",
+    "sum of sides": "The volume is the sum of the sides, not their product.",
+    "first side": "Only the first side of the box is used for its volume.",
+    "positive part": "Negative values of f count as 0. If the routine is only meant for f >= 0, "
+    "set positive.",
+    "abs of f": "Negative values of f count as positive. Is there an abs, or are hits below the "
+    "axis added?",
+    "from minimum": "The area below the minimum of f is lost. The box of hit-or-miss must start at "
+    "0, or that area be added.",
+    "no height": "The height of the box is missing from the area.",
+    "no fmax": "The height fmax of the box is missing from the area.",
+    "cut at 1": "Values of f above 1 are cut off. The box must be as high as f.",
+    "cut at b": "Values above f(b) are cut off. The maximum of f need not lie at b.",
+    "cut at ends": "Values above those at the ends are cut off. The maximum of f may lie inside.",
+}
 
 
 def diagnose(results: Sequence[tuple[Case, Report]]) -> str:
@@ -59,22 +81,21 @@ def _explain_points(integrand: Integrand, watched: Watched) -> str:
 
 
 def _explain_values(results: Sequence[tuple[Integrand, float, float]]) -> str:
-    """The slip that would give every (integrand, estimate, standard error), if one does."""
-    fitting: list[str] | None = None
-    for integrand, estimate, error in results:
-        answers = _wrong_answers(integrand)
-        near = [
-            slip
-            for slip, answer in answers.items()
-            if abs(answer - estimate) <= 5 * error + _ACCURACY * abs(answer)
-        ]
-        fitting = near if fitting is None else [slip for slip in fitting if slip in near]
-    # A slip that changes none of the answers explains nothing.
-    return fitting[0] if fitting and "" not in fitting else ""
+    """The fault that would give every (integrand, estimate, standard error), if one does."""
+    estimates, errors = (np.array([result[i] for result in results]) for i in (1, 2))
+    answers = [_wrong_answers(integrand) for integrand, _, _ in results]
+
+    def deviance(predicted: Sequence[float]) -> float:
+        scale = errors + _ACCURACY * np.maximum(np.abs(predicted), np.abs(estimates))
+        return float(np.nansum(((estimates - predicted) / scale) ** 2))  # 0/0 is a perfect fit.
+
+    models = (FaultModel(k, text, deviance([a[k] for a in answers])) for k, text in _CAUSES.items())
+    model = best_fit(models, deviance([f.integral for f, _, _ in results]), len(results))
+    return model.text if model else ""
 
 
 def _wrong_answers(integrand: Integrand) -> dict[str, float]:
-    """What each slip would give."""
+    """What each of `_CAUSES` would give."""
     low, high = np.transpose(integrand.bounds)
     rng = np.random.default_rng(0)
     strata = (rng.permuted(np.tile(np.arange(_POINTS), (len(low), 1)), axis=1) + 0.5) / _POINTS
@@ -86,28 +107,20 @@ def _wrong_answers(integrand: Integrand) -> dict[str, float]:
         return volume * float(np.mean(changed))
 
     return {
-        "": truth,
-        "The mean of f is not multiplied by the width b - a, or the volume.": truth / volume,
-        "The mean of f is divided by the width or volume, not multiplied.": truth / volume**2,
-        "The width or volume is applied twice.": truth * volume,
-        "The sign is wrong. Is it a - b in place of b - a?": -truth,
-        "The sign of the integral is lost. Is there an abs around the result?": abs(truth),
-        "The mean of f is multiplied by b, not by b - a.": truth / volume * float(np.prod(high)),
-        "The volume is the sum of the sides, not their product.": truth / volume * sum(high - low),
-        "Only the first side of the box is used for its volume.": truth / volume * (high - low)[0],
-        "Negative values of f count as 0. If the routine is only meant for f >= 0, "
-        "set positive.": of(np.maximum(values, 0)),
-        "Negative values of f count as positive. Is there an abs, or are hits below the axis "
-        "added?": of(np.abs(values)),
-        "The area below the minimum of f is lost. The box of hit-or-miss must start at 0, or "
-        "that area be added.": truth - least * volume,
-        "The height of the box is missing from the area.": truth / most,
-        "The height fmax of the box is missing from the area.": truth / most / HEADROOM,
-        "Values of f above 1 are cut off. The box must be as high as f.": of(np.minimum(values, 1)),
-        "Values above f(b) are cut off. The maximum of f need not lie at b.": of(
-            np.minimum(values, f(high))
-        ),
-        "Values above those at the ends are cut off. The maximum of f may lie inside.": of(
-            np.minimum(values, max(f(low), f(high)))
-        ),
+        "no volume": truth / volume,
+        "over volume": truth / volume**2,
+        "volume twice": truth * volume,
+        "sign": -truth,
+        "abs of result": abs(truth),
+        "times b": truth / volume * float(np.prod(high)),
+        "sum of sides": truth / volume * sum(high - low),
+        "first side": truth / volume * (high - low)[0],
+        "positive part": of(np.maximum(values, 0)),
+        "abs of f": of(np.abs(values)),
+        "from minimum": truth - least * volume,
+        "no height": truth / most,
+        "no fmax": truth / most / HEADROOM,
+        "cut at 1": of(np.minimum(values, 1)),
+        "cut at b": of(np.minimum(values, f(high))),
+        "cut at ends": of(np.minimum(values, max(f(low), f(high)))),
     }
