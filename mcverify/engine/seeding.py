@@ -22,7 +22,7 @@ _OF_CHANCE = 1e-2
 # Differences this small are rounding whatever another seed does: some thousand last places.
 _DOUBLE_ROUNDING = 1e-12
 # Values come in runs if neighbours differ 8 times less often than independent ones would, of which
-# at least 48 should. For a Poisson count of changes, that has a chance of 3e-14.
+# at least 48 should. For a Poisson count of changes, that has a chance of 3e-15.
 _FEWER_CHANGES, _MIN_CHANGES = 8, 48
 
 

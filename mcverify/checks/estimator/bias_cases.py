@@ -21,6 +21,8 @@ LARGEST_BIAS = 0.02
 # Tolerance: nor while the one result of a fixed seed is off by this share of the truth, or by this
 # many of the standard deviations that its steps imply.
 _LARGEST_RANDOM_ERROR, _LARGEST_T = 0.25, 6
+# Tolerance: a constant may be off by this many standard deviations of its own rounding errors.
+_ROUNDING_SDS = 3
 # Tolerance: one sample of a rare event is at most this many times the estimate, the truth or 1.
 _LARGEST_SAMPLE = 100
 # The median of a stable law with an index of 1.2 or more lies within two interquartile ranges of
@@ -96,7 +98,7 @@ def of_constant(evidence: Evidence, alpha: float) -> Assessment:
         replace, compared=Comparison("estimate", claims.truth, value), figures={"estimate": value}
     )
     varies_at_first = ladder.rungs[0].sd > ladder.rounding
-    if gap <= ladder.tolerance + 3 * ladder.top.sd:
+    if gap <= ladder.tolerance + _ROUNDING_SDS * ladder.top.sd:
         limit, note = gap + ladder.tolerance, ""
         if claims.variance is None and not (varies_at_first or ladder.varying):
             note = (
