@@ -13,8 +13,11 @@ from importlib import import_module
 
 from statsmodels.stats.proportion import proportion_confint
 
+from mcverify.checks import KINDS
+
 from . import correct
 from .common import pool, table, write_report
+from .declared import validity_table
 
 ALPHAS = (0.05, 0.01, 0.001)
 METHOD = """
@@ -63,7 +66,7 @@ def _section(workers: Executor, kind: str, scale: float) -> str:
     module = import_module(f"{correct.__name__}.{kind}")
     header = ["Subject", "Runs", *(f"alpha {a}" for a in ALPHAS), "Undecided", "Alarms at 0.05"]
     rows = [_row(workers, kind, index, case, scale) for index, case in enumerate(module.CASES)]
-    support = table(["Check", "P-value", "What supports it at 1e-6"], module.SUPPORT)
+    support = validity_table(kind) if kind in KINDS else module.VALIDITY
     return f"## {kind}\n\n{table(header, rows)}\n\n{support}"
 
 

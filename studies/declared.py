@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from mcverify.checks import get_kind
+from mcverify.checks import get_kind, iid, mcmc
 from mcverify.engine.kind import CheckSpec
 from mcverify.files import write_atomically
 
@@ -45,13 +45,19 @@ def _basis(check: CheckSpec) -> str:
     return check.basis if check.weight else "none"
 
 
+def _own(kind: str) -> list[CheckSpec]:
+    """A kernel's page refers to the sampler's and the chain's for the checks that it borrows."""
+    libraries = (iid.CHECKS[0].home, mcmc.CHECKS[0].home) if kind == "kernel" else ()
+    return [check for check in get_kind(kind).checks if check.home not in libraries]
+
+
 def checks_table(kind: str) -> str:
-    rows = [(_name(c), _basis(c), method_of(c).finds) for c in get_kind(kind).checks]
+    rows = [(_name(c), _basis(c), method_of(c).finds) for c in _own(kind)]
     return table(["Check", "P-value", "Finds"], rows)
 
 
 def validity_table(kind: str) -> str:
-    rows = [(_name(c), _basis(c), method_of(c).validity) for c in get_kind(kind).checks]
+    rows = [(_name(c), _basis(c), method_of(c).validity) for c in _own(kind)]
     return table(["Check", "P-value", "What supports it at 1e-6"], rows)
 
 

@@ -51,7 +51,6 @@ class Callee:
         self.binding = binding or Binding((), {}, name)
         self.function = self.binding.function or function
         self.roles = self.binding.roles
-        self.memory: dict[str, Any] = {}
         self._states: dict[type, Any] = {}
         self.warnings: list[str] = []
         self.costly = False

@@ -1,8 +1,4 @@
-"""Correct subjects for the calibration study. Each module has `CASES` and `SUPPORT`.
-
-`SUPPORT` has a row for each check: its name, whether its p-value is exact, a bound or asymptotic,
-and what supports that at 1e-6.
-"""
+"""Correct subjects for the calibration study. Each module has `CASES`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -75,25 +75,3 @@ CASES = [
         150,
     ),
 ]
-
-SUPPORT = [
-    ("support", "exact", "One impossible state is proof."),
-    (
-        "escape",
-        "bound",
-        "Markov's inequality, if the start's law is within 1,000 times the target's. It needs no "
-        "mixing. A fall in the log-density is turned into a mass by extrapolating its tail.",
-    ),
-    (
-        "fit, log-density, stein",
-        "asymptotic",
-        "Student's t on batches four autocorrelation times long, within the region that the chain "
-        "visits often, widened for skew and for correlation between batches and between chains.",
-    ),
-    (
-        "truncation",
-        "asymptotic",
-        "A binomial tail, if moves arrive about as readily just beyond a point as just before it.",
-    ),
-    ("mixing", "none", "It never fails."),
-]

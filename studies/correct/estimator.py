@@ -87,25 +87,3 @@ CASES = [
     ),
     Case("a seed fixed inside, 262,144 draws", _reseeding, 600),
 ]
-
-SUPPORT = [
-    (
-        "bias",
-        "bound",
-        "Hoeffding's inequality for self-normalised sums: finite-sample for symmetric errors, and "
-        "widened for skew. The tests compute its tail at 1e-8 for binomial and gamma errors.",
-    ),
-    (
-        "rate",
-        "bound",
-        "A product whose expectation is at most 1 for any law, and Markov's inequality.",
-    ),
-    ("variance, stderr, reduction", "bound", "The bound of bias, on differences of squares."),
-    ("chebyshev, hoeffding, coverage", "exact", "Binomial tails."),
-    ("normality", "bound", "Massart's inequality, beyond the Berry-Esseen bound."),
-    (
-        "any, for calls that repeat",
-        "asymptotic",
-        "Student's law for the steps between sizes, as far as the means there are normal.",
-    ),
-]

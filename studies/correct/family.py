@@ -47,11 +47,7 @@ CASES = [
     ),
 ]
 
-SUPPORT = [
-    (
-        "the search",
-        "as the sampler's",
-        "Each run has fresh draws and a share fixed before it starts, and the shares sum to at "
-        "most alpha. The tests add them up, and try the search on exactly uniform p-values.",
-    ),
-]
+VALIDITY = (
+    "Each run has fresh draws and a share fixed before it starts, and the shares sum to at most "
+    "alpha. The tests add them up, and try the search on exactly uniform p-values."
+)

@@ -43,26 +43,3 @@ CASES = [
     _case("53-bit doubles", GRIDS["53-bit doubles"], None, 15),
     _case("k / 10^6", GRIDS["k / 10^6"], None, 15),
 ]
-
-_CONFIRMED = "Fitted on the first values; on fresh ones the hits are binomial."
-_TABLE = "Multinomial counts of disjoint tuples, split into independent binomials."
-SUPPORT = [
-    ("range, resolution", "exact", "No chance is involved."),
-    ("cycle", "bound", "128 values in a row recur with a chance below 1e-20."),
-    ("recurrence", "bound", "Fitted on the first values, it must predict 128 or more exactly."),
-    ("hyperplanes, lagged, parity", "exact", _CONFIRMED),
-    ("linear-complexity", "bound", "At most 4^L sequences have a recurrence of degree L."),
-    ("seeding", "exact, bound", "Differences of independent streams are uniform modulo 1."),
-    ("mean", "bound", "The uniform law is sub-Gaussian with its own variance."),
-    ("lags", "bound", "An exponential supermartingale, and Markov's inequality."),
-    ("uniformity, too-even, serial, runs, gap", "exact", _TABLE),
-    ("maximum-of-t, weights, binary-rank", "exact", _TABLE),
-    ("bits", "exact", "Binomial counts."),
-    ("repeats, collisions", "bound", "Chernoff's bound, for events with bounded chances."),
-    (
-        "birthday-spacings", "asymptotic",
-        "A Poisson law with a mean of a few, raised by a tenth; the tests compare its tail with "
-        "a simulation at the smallest size.",
-    ),
-    ("low-bits", "as above", "The same tests, on other bits."),
-]  # fmt: skip

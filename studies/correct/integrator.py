@@ -31,7 +31,3 @@ CASES = [
     _case("midpoint in a box", grids.midpoint_box, 60, draws=2**21),
     Case("a seed fixed inside, 1,048,576 draws", _reseeding, 120),
 ]
-
-SUPPORT = [
-    ("all", "as for an estimator", "The same checks, with alpha split among the integrands.")
-]

@@ -46,16 +46,3 @@ CASES = [
         loglikelihood=lambda theta, y: -((y - theta) ** 2) / 2,
     ),
 ]
-
-SUPPORT = [
-    (
-        "stationarity, log-density, likelihood",
-        "bound",
-        "A product whose expectation is 1 for any bounded differences of mean 0, with Markov's "
-        "inequality; exact sign tests for regions. The tests compute its tail at 1e-9.",
-    ),
-    ("detailed-balance", "bound", "Hoeffding's inequality for signs, given the sizes."),
-    ("rank", "exact", "The ranks are exactly uniform, and get the sampler's exact chi-square."),
-    ("the sampler's checks", "exact or bound", "The end points are independent exact draws."),
-    ("movement", "none", "It never fails."),
-]

@@ -67,20 +67,3 @@ CASES = [
         MarkovChain(MIXING),
     ),
 ]  # fmt: skip
-
-_TABLE = "Ville's inequality for a mixture of likelihood ratios, at any size and stopping time."
-_MEAN = "Ville's inequality for a self-normalised sum, from its known conditional variance."
-SUPPORT = [
-    ("support", "exact", "Fails only on what is impossible, beyond the inferred rounding."),
-    ("step-law, transitions, start", "bound", _TABLE),
-    ("independence, markov-property", "bound", f"{_TABLE} A second p-value can only acquit."),
-    ("stationarity, between-paths", "bound", "As independence; for time in a state, as drift."),
-    ("isotropy", "bound", f"{_TABLE} Rounding widens the null."),
-    ("drift, diffusion, autocorrelation", "bound", _MEAN),
-    ("end-point", "bound", f"{_TABLE} The error of the Fourier series widens the null."),
-    (
-        "chapman-kolmogorov", "bound",
-        f"{_TABLE} For end points from an unknown start, an exact two-sample test.",
-    ),
-    ("repeats", "bound", "A union bound over all pairs of places, at 1e-30."),
-]  # fmt: skip

@@ -55,31 +55,3 @@ CASES = [
     _case("40-bit integers", lambda rng, n: rng.integers(0, 2**40, n), "randint(0, 2**40)", 200),
     _case("normal", lambda rng, n: rng.standard_normal(n), stats.norm(), 100, 2**20),
 ]
-SUPPORT = [
-    (
-        "support",
-        "exact",
-        "A draw off the support has probability 0; overflow is tested binomially.",
-    ),
-    ("ks", "bound", "The Dvoretzky-Kiefer-Wolfowitz inequality with Massart's constant."),
-    (
-        "chi-square",
-        "exact",
-        "Nested binomial or hypergeometric splits, randomised to exact normals.",
-    ),
-    ("tails", "exact", "Binomial tails, or Fisher's test against a second sample."),
-    ("moments", "bound", "Chernoff's bound with the score's exact moment generating function."),
-    ("repeats", "bound", "Binomial tails and a union bound; factorial moments for neighbours."),
-    ("gaps", "bound", "The exact law of one spacing and a union bound over all."),
-    ("resolution", "exact", "Hundreds of continuous draws on one coarse grid have probability 0."),
-    ("low-bits", "exact", "Binomial tails, with each residue's chance bounded by the law's peak."),
-    (
-        "independence",
-        "bound",
-        "Freedman's inequality for lags; exact tables for pairs and triples.",
-    ),
-    ("joint", "bound", "The tests above, on views of the vectors whose laws are known."),
-    ("small-calls, between-calls", "bound", "The tests above, on the draws of small calls."),
-    ("acceptance", "bound", "Ville's inequality on a likelihood ratio, under any stopping rule."),
-    ("reproducibility", "exact", "A comparison, with no chance in it."),
-]

@@ -108,6 +108,7 @@ def test_a_correct_subject_passes_its_declared_checks(kind):
     assert verdicts(result)[seed_check(kind)] == "pass"
     assert verdicts(result).keys() <= set(get_kind(kind).check_names)
     assert sum(check.alpha or 0 for check in result.checks) <= result.alpha
+    assert all(check.message for check in result.checks)
     assert result.ruled_out
 
 

@@ -24,7 +24,7 @@ MIN_N = Setting(
 # The order matters: most checks are made only if `bias` has passed, or if nothing has failed.
 CHECKS = declare(
     __name__,
-    CheckSpec("bias", 4, "bound"),
+    CheckSpec("bias", 4, "bound", credit=True),
     CheckSpec("small-bias", 1, "bound", warns=True),
     CheckSpec("rate", 1, "bound"),
     CheckSpec("tails", 0, "exact"),

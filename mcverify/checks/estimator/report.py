@@ -39,8 +39,6 @@ class Report:
         if self.evidence.spread(self.look) == Regime.REGULAR:
             first = ladder.varying[0]
             figures["variance"] = first.n * first.sd * first.sd
-        if self.constant:
-            figures["constant"] = True
         return figures
 
 
