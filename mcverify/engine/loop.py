@@ -123,7 +123,7 @@ class _Run(Generic[Batch]):
             findings.notes.append(self._cost_of_stopping())
         if look is not None:
             findings.checks += look.checks
-            findings.assumed += look.assumed
+            findings.assumed += [a for each in (look, *look.parts) for a in each.assumed]
             findings.warnings += [outcome.text for outcome in look.warnings.values()]
             self._experiment.report(look, findings)
 

@@ -40,6 +40,10 @@ class Outcome:
         An assumption without which this finding would be no fault. It is then inconclusive.
     needs_draws
         More draws could settle this inconclusive outcome, so the run may go into overtime.
+    quiet
+        A pass is not listed, because this test can show a fault but not its absence.
+    listed_as
+        The name under which an undecided outcome is listed, if that is not its check's.
     """
 
     pvalue: float
@@ -56,6 +60,8 @@ class Outcome:
     warns: bool = False
     unless: Assumption | None = None
     needs_draws: bool = False
+    quiet: bool = False
+    listed_as: str = ""
 
     @classmethod
     def decided(cls, right: bool, message: str, **fields: Any) -> Self:
