@@ -51,15 +51,25 @@ SUBJECTS = {
     "estimator": [
         case(darts, math.pi, variance=2.696766, bounds=(0, 4), stderr=True, draws=2**18),
         case(
-            lambda n, rng: np.exp((np.arange(n) + rng.random(n)) / n).mean(), math.e - 1,
-            baseline=problems.exp_crude, reduction=2, draws=2**16,
+            lambda n, rng: np.exp((np.arange(n) + rng.random(n)) / n).mean(),
+            math.e - 1,
+            baseline=problems.exp_crude,
+            reduction=2,
+            draws=2**16,
         ),
     ],
     "integrator": [case(crude.integrate, stderr=True, draws=2**18)],
     "kernel": [
-        case(lambda x, rng: 0.6 * x + 0.8 * rng.standard_normal(x.shape), "norm", reversible=True, draws=2**12),
         case(
-            lambda theta, y, rng: rng.normal(y / 2, 0.5**0.5), "norm", draws=2**12,
+            lambda x, rng: 0.6 * x + 0.8 * rng.standard_normal(x.shape),
+            "norm",
+            reversible=True,
+            draws=2**12,
+        ),
+        case(
+            lambda theta, y, rng: rng.normal(y / 2, 0.5**0.5),
+            "norm",
+            draws=2**12,
             simulate=lambda theta, rng: theta + rng.standard_normal(),
             loglikelihood=lambda theta, y: -((y - theta) ** 2) / 2,
         ),
@@ -68,15 +78,24 @@ SUBJECTS = {
         case(autoregression, "norm", draws=2**13),
         case(
             lambda n, rng: rng.standard_normal((n, 5)),
-            mcv.Density(logpdf=lambda x: -np.sum(x * x, axis=-1) / 2, dim=5), draws=2**12,
+            mcv.Density(logpdf=lambda x: -np.sum(x * x, axis=-1) / 2, dim=5),
+            draws=2**12,
         ),
     ],
     "process": [
         case(lambda n, rng: walks.lattice_walk(n, 2, rng), mcv.RandomWalk(dim=2), draws=2**12),
-        case(lambda n, rng: walks.isotropic_walk(n, 2, 1, rng), mcv.RandomWalk(dim=2, lattice=False), draws=2**10),
-        case(lambda n, rng: markov.markov_chain(n, MATRIX, 1, rng), mcv.MarkovChain(MATRIX, start=1), draws=2**12),
+        case(
+            lambda n, rng: walks.isotropic_walk(n, 2, 1, rng),
+            mcv.RandomWalk(dim=2, lattice=False),
+            draws=2**10,
+        ),
+        case(
+            lambda n, rng: markov.markov_chain(n, MATRIX, 1, rng),
+            mcv.MarkovChain(MATRIX, start=1),
+            draws=2**12,
+        ),
     ],
-}  # fmt: skip
+}
 # An lcg is judged by arithmetic alone.
 STATISTICAL = [kind for kind in KINDS if any(check.weight for check in get_kind(kind).checks)]
 
