@@ -161,6 +161,11 @@ def infer_rounding(values: NDArray[Any]) -> Rounding:
     return max(coarser, key=lambda r: round(float(np.log(r.step(x)).mean()), 3), default=declared)
 
 
+def is_whole(x: NDArray[Any]) -> NDArray[np.bool_]:
+    """Whether each float stands for a whole number, as cos(pi/2) does for 0. The scale is 1."""
+    return np.abs(x - np.rint(x)) <= Rounding(scale=1.0).tolerance(x)
+
+
 def holds(kind: Rounding, x: Floats) -> bool:
     """Whether a type of float can hold each of `x` exactly."""
     largest = np.finfo("f2" if kind.form == "half" else "f4").max

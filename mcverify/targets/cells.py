@@ -15,7 +15,7 @@ from ..stats.counts import Floats
 from ..stats.rounding import Rounding
 from ..words import number
 from .law import Univariate
-from .timeout import bounded, rehearse
+from .timeout import bounded, in_a_fork
 
 _ROUNDS = 100
 _MAX_PIECES = 96
@@ -70,7 +70,7 @@ def cut(law: Univariate, count: int) -> Cells:
     if law.values is not None:
         return _evaluate(law, law.values[:-1])
     if law.may_hang:
-        rehearse(lambda: _cut(law, count))
+        return in_a_fork(lambda: _cut(law, count))
     with bounded():
         return _cut(law, count)
 

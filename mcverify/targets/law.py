@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..assumptions import Assumption
 from ..stats.counts import Floats
-from ..stats.rounding import TOLERANCE
+from ..stats.rounding import is_whole
 
 # Doubles in the order of their values, as integers: bisection on these ends in 64 steps.
 _SIGN = np.int64(-(2**63))
@@ -85,10 +85,9 @@ class Univariate(Law):
     smooth: bool = False
 
     def canonical(self, x: NDArray[Any]) -> NDArray[Any]:
-        """A float within the tolerance of a whole number stands for it, as cos(pi/2) does for 0."""
         if not self.discrete or x.dtype.kind != "f":
             return x
-        return np.where(np.abs(x - np.rint(x)) <= TOLERANCE, np.rint(x), x)
+        return np.where(is_whole(x), np.rint(x), x)
 
     def cdf(self, x: Floats) -> Floats:
         raise NotImplementedError

@@ -2,14 +2,16 @@
 
 import os
 import signal
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from multiprocessing import Pipe
+from typing import TypeVar
 
 from ..errors import NoEvidenceError
 from ..subjects.alarm import Alarm, alarm_after
 
+Value = TypeVar("Value")
 # A short timeout is meant for the subject. One piece of work on the target gets at least this long.
 LEAST_SECONDS = 10.0
 _seconds: ContextVar[float | None] = ContextVar("target timeout", default=None)
@@ -51,30 +53,40 @@ def bounded() -> Iterator[None]:
         raise too_slow(seconds) from None
 
 
-def rehearse(work: Callable[[], object]) -> None:
-    """Do `work` in a forked copy of this process, and raise if it outlasts the limit.
+def in_a_fork(work: Callable[[], Value]) -> Value:
+    """`work`, done in a copy of this process: nothing can interrupt compiled code in this one.
 
-    Nothing can interrupt compiled code in this process. Without ``fork`` this does nothing.
+    Without ``fork`` only Python code is bounded. The work is the target's, which is trusted.
     """
     seconds = _seconds.get()
     if seconds is None or not hasattr(os, "fork"):
-        return
-    deadline, child = time.monotonic() + seconds, os.fork()
+        with bounded():
+            return work()
+    ours, theirs = Pipe(duplex=False)
+    child = os.fork()
     if not child:
         try:
             signal.signal(signal.SIGALRM, signal.SIG_DFL)
             signal.alarm(int(seconds) + 1)  # It must end even if its parent is killed.
-            with limited_to(None):
-                work()
+            try:
+                theirs.send(work())
+            except Exception as error:
+                theirs.send(error)
         finally:
             os._exit(0)
-    ended = False
+    theirs.close()
     try:
-        while not (ended := bool(os.waitpid(child, os.WNOHANG)[0])):
-            if time.monotonic() > deadline:
-                raise too_slow(seconds)
-            time.sleep(0.005)
+        if not ours.poll(seconds):
+            raise too_slow(seconds)
+        reply = ours.recv()
+    except EOFError:
+        raise NoEvidenceError(
+            "The target's own code crashed. Give the target another way."
+        ) from None
     finally:
-        if not ended:
-            os.kill(child, signal.SIGKILL)
-            os.waitpid(child, 0)
+        ours.close()
+        os.kill(child, signal.SIGKILL)
+        os.waitpid(child, 0)
+    if isinstance(reply, Exception):
+        raise reply
+    return reply

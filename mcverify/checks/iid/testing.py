@@ -1,12 +1,16 @@
 """Make the checks of independent draws on a sample."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from ...assumptions import Assumption
 from ...engine.kind import CheckSpec
 from ...engine.look import Look
-from ...engine.outcome import Outcome
+from ...engine.outcome import Outcome, bonferroni
 from ...targets.cells import disagreement
 from . import CHECKS
+from .histogram import TwoSample
 from .hypotheses.joint import FIT_TESTS
 from .sample import Sample
 
@@ -14,6 +18,10 @@ from .sample import Sample
 FIT_CHECKS = frozenset({"ks", "chi-square", "tails", "moments", "gaps"})
 # A misfit counts as explained if no test of fit is then significant at this level.
 _EXPLAINED = 0.01
+_TO_NEAREST = Assumption(
+    "the draws were rounded to the nearest value, and not cut off",
+    "Keep more digits, or give the target's CDF.",
+)
 
 
 def run_checks(sample: Sample, look: Look) -> None:
@@ -30,6 +38,9 @@ def run_checks(sample: Sample, look: Look) -> None:
             "density by as much. Give the target another way, such as by a Density."
         )
         look.record("target", Outcome.undecided(message))
+    elif failed & FIT_CHECKS and _fits_if_cut_off(sample, look):
+        for name in failed & {*FIT_CHECKS, "joint", "pairs"}:
+            look.record(name, replace(look.outcomes[name], unless=_TO_NEAREST))
 
 
 def outcomes_of(sample: Sample, look: Look) -> dict[str, Outcome]:
@@ -62,3 +73,21 @@ def _fits_by_density(sample: Sample, rng: np.random.Generator) -> bool:
     for histogram, tolerance in zip(sample.histograms, tolerances, strict=True):
         histogram.tolerance = tolerance
     return fits
+
+
+def _fits_if_cut_off(sample: Sample, look: Look) -> bool:
+    """Whether the draws fit trusted ones that are rounded down, up or toward 0 as coarsely."""
+    trusted = sample.trusted_head
+    if trusted is None or not any(axis.step_mass for axis in sample.axes):
+        return False
+    for direction in (np.floor, np.ceil, np.trunc):
+        outcomes = []
+        for ties in sample.ties:
+            histogram, x = TwoSample(ties.axis), ties.axis.of(trusted)
+            histogram.add(ties.ordered)
+            step = ties.axis.rounding.step(x)
+            histogram.add_trusted(np.sort(direction(x / step) * step if ties.axis.step_mass else x))
+            outcomes += [test(histogram, look.rng, look.alpha) for test in FIT_TESTS]
+        if bonferroni(outcomes).pvalue > look.largest_share:
+            return True
+    return False

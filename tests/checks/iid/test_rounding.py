@@ -49,6 +49,14 @@ RIGHT = {
         lambda rng, n: rng.poisson(9, n) * 0.1 * 10,
         stats.poisson(9),
     ),
+    "tenths in single precision": (
+        lambda rng, n: rng.poisson(300, n).astype("f4") * np.float32(0.1) * 10,
+        stats.poisson(300),
+    ),
+    "a pole that is shifted and shifted back": (
+        lambda rng, n: (rng.gamma(0.01, size=n) + 2) - 2,
+        "gamma(0.01)",
+    ),
     "single precision, scaled in double": (
         lambda rng, n: rng.standard_gamma(0.02, n, "f4").astype(float) * 1.7,
         stats.gamma(0.02, scale=1.7),
@@ -118,6 +126,15 @@ def test_what_the_tolerance_excuses_is_a_warning(subject):
     result = check_sampler(subject, "gamma(0.2)", rng=1, draws=DRAWS)
     assert result
     assert any("within the tolerance" in warning for warning in result.warnings)
+
+
+def test_digits_that_are_cut_off_do_not_fail_against_trusted_draws():
+    def uniform(rng, n):
+        return rng.random(n)
+
+    cut = (np.random.default_rng(1).random(DRAWS, "f4").view("u4") & 0xFFFF0000).view("f4")
+    assert check_sampler(cut, uniform, rng=1).verdict == "inconclusive"
+    assert check_sampler(bfloat16(cut**1.1), uniform, rng=1).verdict == "fail"
 
 
 def test_an_inferred_rounding_is_listed_as_assumed():

@@ -10,9 +10,11 @@ Validity: hundreds of continuous draws on one coarse grid have the probability 0
 Source: none; it is a direct comparison with the tolerances below.
 """
 
+import numpy as np
+
 from ....engine.look import Look
 from ....engine.outcome import NO_FINDING, Outcome
-from ....stats.rounding import Rounding
+from ....stats.rounding import TOLERANCE, Rounding
 from ....words import percent
 from ..axes import Axis
 from ..sample import Sample
@@ -39,6 +41,10 @@ def _on_axis(axis: Axis, coarsest: float, *, saved: bool) -> Outcome:
     usual = axis.best_of_type
     usual |= rounding.form == "digits" and rounding.size >= _USUAL_DIGITS
     usual |= saved and rounding == Rounding("grid", 10.0**-_USUAL_DIGITS)  # As by C's %f.
+    # Such a grid is within the tolerance, or is a double's own where the law's far values cancel.
+    outer = np.ptp(axis.quantile(np.array([1e-3, 1 - 1e-3])))
+    finest = max(2 * TOLERANCE * rounding.scale, TOLERANCE**2 * outer)
+    usual |= rounding.form == "grid" and rounding.size <= finest
     if usual or axis.step_mass <= coarsest:
         return NO_FINDING
     hint = ""

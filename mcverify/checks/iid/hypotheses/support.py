@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from ....engine.look import Look
 from ....engine.outcome import NO_FINDING, Outcome, bonferroni
 from ....stats.counts import Floats, at_least, fisher_pvalue
-from ....stats.rounding import TOLERANCE
+from ....stats.rounding import is_whole
 from ....targets.law import Multivariate
 from ....words import counted, number
 from ..axes import Axis
@@ -103,12 +103,12 @@ class _Impossible:
             strays = distinct[axis.law.logpdf(distinct) == -np.inf]
             self._note("between", finite[np.isin(finite, strays)] if len(strays) else strays)
         elif axis.discrete:
-            self._note("fraction", finite[_is_fraction(finite)])
+            self._note("fraction", finite[~is_whole(finite)])
 
     def add_trusted(self, draws: Floats) -> None:
         if self._axis.discrete:
             self._trusted += len(draws)
-            self._trusted_fractions += int(np.count_nonzero(_is_fraction(draws)))
+            self._trusted_fractions += int(np.count_nonzero(~is_whole(draws)))
 
     def outcome(self, stray: str) -> Outcome:
         for kind, (name, cause) in _NOT_FINITE.items():
@@ -184,7 +184,3 @@ class _Impossible:
         what = "not whole" if kind == "fraction" else "not among the target's values"
         label = axis.law.show(value) if axis.law else None
         return f"{self._of(kind)} {what}, such as {label or number(value, value % 1 or None)}."
-
-
-def _is_fraction(x: Floats) -> NDArray[np.bool_]:
-    return np.abs(x - np.rint(x)) > TOLERANCE
