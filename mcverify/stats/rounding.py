@@ -193,7 +193,8 @@ def _binary(x: Floats) -> Rounding:
 def _whole(scaled: Floats, precision: float) -> bool:
     """Whether all are whole numbers, and most are small enough for that to mean something."""
     tolerance = ULPS * precision * np.abs(scaled)
-    if not np.all(np.abs(scaled - np.rint(scaled)) <= tolerance):
+    # None of the values was 0, so one that is now has underflowed.
+    if not np.all((np.abs(scaled - np.rint(scaled)) <= tolerance) & (scaled != 0)):
         return False
     return bool(np.mean(tolerance < 1 / _MARGIN) > 0.5)
 

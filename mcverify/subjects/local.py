@@ -70,6 +70,10 @@ def as_data(values: Any) -> Data:
         raise InputError("Some draws are masked. Pass draws.compressed() to leave those out.")
     if array.ndim == 0:
         raise InputError(f"A subject is a function or an array of draws; got {clip(repr(values))}.")
+    if array.dtype.kind in "mM":
+        raise InputError("The draws are dates or durations. Give them as numbers, such as seconds.")
+    if array.dtype.kind == "V":
+        raise InputError("The draws are records. Give one field, or the fields as columns.")
     data = Data("the given draws", array)
     if array.dtype.kind != "O":
         data.hash = hashlib.sha256(np.ascontiguousarray(array).data).hexdigest()

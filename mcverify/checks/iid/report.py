@@ -7,6 +7,7 @@ from scipy import special
 
 from ...engine.findings import Findings
 from ...engine.look import Look
+from ...stats.rounding import TOLERANCE
 from ...words import number, percent
 from .plots import draw_plots
 from .sample import Sample
@@ -45,10 +46,13 @@ def ruled_out(sample: Sample, alpha: float) -> list[str]:
         within = max(within, histogram.largest_gap + band + cell)
     unit = 10.0 ** (math.floor(math.log10(within)) - 1)
     whose = "each coordinate's" if sample.design.law.shape else "the"
+    # Where the tolerance spans real mass, as at a pole, the bound holds only with it.
+    scales = [axis.rounding.scale for axis in sample.axes if axis.exact_cells is not None]
+    moved = f", if draws may be off by {number(TOLERANCE * max(scales))}" if scales else ""
     rare = sample.n / -math.log(alpha)
     return [
         f"{whose} CDF is within {min(1, math.ceil(within / unit) * unit):.2g} of the target "
-        "(Kolmogorov-Smirnov)",
+        f"(Kolmogorov-Smirnov){moved}",
         f"fewer than 1 draw in {number(float(f'{rare:.2g}'))} is not finite or off the support",
     ][: 1 + (rare > 2 and not sample.design.two_sample)] + _tail_bounds(sample, alpha)
 
