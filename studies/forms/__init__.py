@@ -1,8 +1,10 @@
 """Right and wrong code of every kind, composed by Hypothesis.
 
 Each kind's module has two strategies. `right()` composes a right subject with changes that keep it
-right, and `wrong()` adds a fault that is too large to pass. Both give a `Form`, whose name is enough
-to run it again: ``Form.parse("sampler.continuous(law='expon', shift=100)").run(seed=1)``.
+right, and `wrong()` adds a fault that is too large to pass. Both give a `Form`, whose name is
+enough to run it again:
+
+    Form.parse("sampler.continuous(law='cauchy', target='cdf', shift=100)").run(seed=1)
 """
 
 from importlib import import_module

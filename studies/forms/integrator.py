@@ -48,6 +48,9 @@ def _allowed(c):
         return False
     if c.fault in ("no volume", "upper for width") and c.signature.startswith("unit"):
         return False
+    # This one cannot be told from a right routine for intervals.
+    if c.fault == "crashes on boxes" and (c.signature, c.points) == ("corners", "arguments"):
+        return False
     if c.fault == "negatives dropped" and c.positive:
         return False
     if c.fault == "narrow bars" and c.returns == "estimate":

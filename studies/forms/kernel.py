@@ -16,6 +16,7 @@ COMMON = {
     "reversible": [False, True],
 }
 PLACES = {"scale": changes.SCALES, "shift": changes.SHIFTS, "dtype": ["float64", "float32"]}
+POLES = ("gamma 0.3", "arcsine")
 POSITIVE = ("exponential", "gamma 0.3", "erlang", "lognormal", "rayleigh")
 
 
@@ -89,11 +90,14 @@ def _fits(c):
 
 
 def _number_allowed(c):
+    # Rounding puts a visible share of the states on a pole, from which every move is accepted.
+    if c.law in POLES and (c.shift or c.dtype == "float32"):
+        return False
     if c.proposal == "multiplicative" and c.law not in POSITIVE:
         return False
     if c.fault == "no hastings" and c.proposal not in ("multiplicative", "drifting"):
         return False
-    if c.fault and (c.step != 3 or c.law in ("uniform", "arcsine", "gamma 0.3", "spike")):
+    if c.fault and (c.step != 3 or c.law in ("uniform", "spike", *POLES)):
         return False
     return laws.expressible(c) and _fits(c)
 

@@ -111,6 +111,7 @@ COUNTS = {
     "geometric": ("geom", (0.1,), lambda r, n: 1 + np.log1p(-r.random(n)) // np.log(0.9)),
     "negative binomial": ("nbinom", (3, 0.2), lambda r, n: r.poisson(r.gamma(3, 4, n))),
 }
+WIDE = ("thousand", "billion", "wide poisson", "negative binomial")
 TABULATED = ("die", "thousand", "coin", "rare", "binomial", "urn")
 
 
@@ -124,7 +125,7 @@ def _discrete_allowed(c):
         return False
     if c.fault and c.law == "rare":
         return False
-    if c.fault == "off by one" and c.law in ("thousand", "billion", "wide poisson"):
+    if c.fault == "off by one" and c.law in WIDE:
         return False
     return _callable(c)
 
