@@ -45,7 +45,7 @@ class Finding:
 def judge(form: Form, right: bool, seed: int) -> Finding:
     # A form that cannot be built is a fault of the study, and stops it.
     task = form.build(seed)
-    start = time.perf_counter()
+    start = time.process_time()
     try:
         result = task(rng=form.seed(seed))
     except Exception as error:
@@ -55,7 +55,7 @@ def judge(form: Form, right: bool, seed: int) -> Finding:
         outcome = str(result.verdict)
         found = [f"{c.name}: {c.message}" for c in result.checks if c.verdict == result.verdict]
         messages = result.warnings if result else found or [result.diagnosis]
-    return Finding(form, right, outcome, tuple(messages), time.perf_counter() - start)
+    return Finding(form, right, outcome, tuple(messages), time.process_time() - start)
 
 
 def sample(kinds: Sequence[str], side: str, count: int, seed: int) -> list[Form]:
@@ -76,7 +76,7 @@ def _counts(findings: Sequence[Finding]) -> str:
 
     kinds = dict.fromkeys(finding.form.kind for finding in findings)
     rows = [row(kind, [f for f in findings if f.form.kind == kind]) for kind in kinds]
-    header = ["Kind", "Forms", *OUTCOMES, "Mean seconds", "Most seconds"]
+    header = ["Kind", "Forms", *OUTCOMES, "Mean CPU seconds", "Most"]
     return table(header, [*rows, row("all", findings)])
 
 

@@ -193,7 +193,7 @@ def normal_target(c):
 
     def logpdf(x):
         z = (np.asarray(x) - mean) / c.scale
-        return -z @ precision @ z / 2
+        return -((z @ precision) * z).sum(axis=-1) / 2
 
     if c.target == "logpdf":
         return mcv.Density(logpdf=logpdf, dim=c.dim)
