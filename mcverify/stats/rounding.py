@@ -158,6 +158,23 @@ def infer_rounding(values: NDArray[Any]) -> Rounding:
     return max(coarser, key=lambda r: round(float(np.log(r.step(x)).mean()), 3), default=declared)
 
 
+def possible_roundings(values: NDArray[Any]) -> list[Rounding]:
+    """The type of the finite `values`, and then each type or printed form that could give them.
+
+    Unlike `infer_rounding`, this asks for no evidence: a few small whole numbers fit them all.
+    """
+    native = infer_rounding(values[:0])
+    x = np.unique(values[values != 0].astype(float))
+    if not len(x):
+        return [native]
+    with np.errstate(all="ignore"):
+        printed = [r for r in (_decimals(x, native), _digits(x)) if r is not None]
+        last_place = np.max([0 * x, *(r.step(x) for r in printed)], axis=0)
+        single = bool(np.all(np.abs(x - x.astype(np.float32)) <= last_place))
+        short = [kind for kind in _SHORT_FLOATS if holds(kind, x)]
+    return [native, *[Rounding("single")] * single, *short, *printed]
+
+
 def holds(kind: Rounding, x: Floats) -> bool:
     """Whether a type of float can hold each of `x` exactly."""
     largest = np.finfo("f2" if kind.form == "half" else "f4").max
