@@ -41,9 +41,9 @@ def two_results(callee: Callee, n: int, calls: int) -> list[NDArray[Any]]:
     return [first, next((a for a in later if not np.array_equal(a, first, equal_nan=True)), first)]
 
 
-def labels(callee: Callee) -> list[str]:
-    """The states seen so far that are not numbers."""
-    return list(callee.recall(Reader).labels)
+def guesses(callee: Callee) -> dict[str, list[str]]:
+    """The questions that came up in reading the results, with their open answers."""
+    return callee.recall(Reader).guesses.asked
 
 
 def extremes(callee: Callee, n: int, calls: int) -> list[NDArray[Any]]:

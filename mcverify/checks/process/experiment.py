@@ -19,6 +19,7 @@ from .evidence.chain import ChainEvidence
 from .evidence.steps import Lattice, Sphere
 from .evidence.walk import WalkEvidence
 from .faults import chain, walk
+from .guesses import Guesses
 from .paths import Paths
 from .source import MIN_DRAWS
 
@@ -38,7 +39,7 @@ class Model(Generic[E]):
     describe: Callable[[E, Collection[str], float, Findings], None]
 
 
-def model_of(target: object) -> Model[Any]:
+def model_of(target: object, guesses: Guesses) -> Model[Any]:
     if isinstance(target, BernoulliProcess):
         new = partial(BernoulliEvidence, float(target.p))
         return Model(new, walk.diagnose_trials, report.describe_walk)
@@ -50,7 +51,8 @@ def model_of(target: object) -> Model[Any]:
         from ...targets.matrices import Theory  # It loads scipy.sparse, which only chains need.
 
         theory = Theory(target.matrix)
-        return Model(partial(ChainEvidence, target, theory), chain.diagnose, report.describe_chain)
+        new_chain = partial(ChainEvidence, target, theory, guesses)
+        return Model(new_chain, chain.diagnose, report.describe_chain)
     raise InputError(
         "The target of a process is a RandomWalk, a BernoulliProcess or a MarkovChain; got "
         f"{clip(repr(target))}."
@@ -95,6 +97,7 @@ class ProcessExperiment(Experiment[Paths]):
                 "These look like end points, and nothing says how many steps lie behind each. "
                 "Give steps= (--steps), or let the subject take n."
             )
+        evidence.require_precision()
         if self._given < MIN_DRAWS:
             return  # The loop says that there are too few.
         if evidence.draws < MIN_DRAWS:  # A chain drops its counts if its labels are matched anew.
@@ -104,6 +107,7 @@ class ProcessExperiment(Experiment[Paths]):
         evidence.require_enough()
 
     def report(self, look: Look, findings: Findings) -> None:
+        findings.assumed += self._evidence.assumptions()
         if not look.checks:
             return
         warnings, notes = self._evidence.remarks()

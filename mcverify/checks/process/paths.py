@@ -57,7 +57,7 @@ class Paths:
     points, each a path of one point. `asked` is the n of the call, or the steps behind each end.
     `stopped` says that the paths chose their own lengths, so that those which last long are no fair
     sample. `continued` marks a later piece of a long path. A batch that `replaces` all earlier ones
-    is judged alone.
+    is judged alone. `start` is where the walks behind end points began, if not at the origin.
     """
 
     points: NDArray[Any]
@@ -68,6 +68,7 @@ class Paths:
     stopped: bool = False
     continued: bool = False
     replaces: bool = False
+    start: NDArray[np.float64] | None = None
 
     @classmethod
     def of(cls, arranged: NDArray[Any], labels: tuple[str, ...]) -> "Paths":
@@ -98,7 +99,14 @@ class Paths:
         last = int(np.searchsorted(totals, draws))
         lengths = self.lengths[: last + 1].copy()
         lengths[-1] -= totals[last] - draws
+        if not last and not self.ends:
+            return self._part(self.points[: lengths[0]], self.lengths[0])
         return replace(self, points=self.points[: lengths.sum()], lengths=lengths)
+
+    def _part(self, points: NDArray[Any], whole: int) -> "Paths":
+        """Some `points` of a path of `whole` points, as if so many fewer had been asked for."""
+        asked = self.asked if self.stopped else self.asked and self.asked - whole + len(points)
+        return replace(self, points=points, lengths=np.array([len(points)]), asked=asked)
 
     def pieces(self, size: int) -> list["Paths"]:
         """The same steps in batches of about `size` points. A longer path is cut into several."""
@@ -106,10 +114,9 @@ class Paths:
             return [self]
         if self.lengths.max() > size:
             return [
-                replace(self, points=part, lengths=np.array([len(part)]), continued=at > 0)
+                replace(self._part(path[at : at + size + 1], len(path)), continued=at > 0)
                 for path in np.split(self.points, self.firsts[1:])
                 for at in range(0, len(path) - 1, size)
-                for part in [path[at : at + size + 1]]
             ]
         groups = np.array_split(np.arange(len(self.lengths)), math.ceil(len(self.points) / size))
         rows = [self.firsts[group[0]] for group in groups if len(group)]

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ...errors import SubjectError
 from ...subjects.returns import as_numbers
+from .guesses import Guesses, Question
 
 # Beside the coordinates, a tuple may hold the times and a few summaries. A longer one is a path.
 _EXTRAS = 3
@@ -32,12 +33,10 @@ def label_of(state: Any) -> str:
     return f"{float(state) + 0.0:.15g}" if isinstance(state, Real) else str(state)
 
 
-def is_clock(values: NDArray[Any]) -> bool:
-    """Whether `values` are times: numbers that rise in equal steps."""
-    if values.ndim != 1 or len(values) < 3 or values.dtype.kind not in "iuf":
-        return False
-    ticks = np.diff(values.astype(float))
-    return bool(ticks[0] > 0 and np.allclose(ticks, ticks[0], rtol=1e-3, atol=0))
+def _rises(values: NDArray[Any]) -> bool:
+    """Whether `values` could be times."""
+    numeric = values.ndim == 1 and len(values) > 2 and values.dtype.kind in "iuf"
+    return numeric and bool(np.all(values[1:] > values[:-1]))
 
 
 class Reader:
@@ -45,6 +44,7 @@ class Reader:
 
     States that are not numbers come back as indices into `labels`, if `labelled` allows them.
     `compound` says that a tuple is one state. A chain's `states` may come as unit vectors.
+    Whatever is open to doubt is put to `guesses`.
     """
 
     def __init__(
@@ -53,7 +53,8 @@ class Reader:
         self.dim, self.labelled, self.compound, self.states = dim, labelled, compound, states
         self.labels: dict[str, int] = {}
         self._parts: slice | None = None
-        self._clock_axis: int | None = None
+        self.guesses = Guesses()
+        self._clock: tuple[int, int] | None = None
         self._settled = self._spelled = self._one_hot = False
 
     def read(self, value: Any, most: int) -> NDArray[Any]:
@@ -65,44 +66,74 @@ class Reader:
             value = tuple(value.values())
         if isinstance(value, tuple) and not self.compound:
             if not self._settled:
-                self._parts = self._path_in(value)
+                self._parts = self._path_in(value, most - 1)
             if self._parts is not None:
                 value = value[self._parts] if self._parts.step else value[self._parts.start]
         array = self._numbers(value)
         if not self._settled:
-            self._settled, self._clock_axis = True, self._clock_in(array)
-            self._one_hot = self._is_one_hot(array) and len(array) > _MIN_ROWS
+            self._settled, self._clock = True, self._clock_in(array)
+            if self._is_one_hot(array):
+                answers = [
+                    ("each row is a one-hot state", True),
+                    ("the rows are not one-hot", False),
+                ]
+                order = 1 if len(array) > _MIN_ROWS else -1
+                self._one_hot = self.guesses.choose(Question.ONE_HOT, dict(answers[::order]))
         if self._one_hot and self._is_one_hot(array):
             return np.argmax(array, axis=1)
-        if self._clock_axis is not None and array.ndim == 2:
-            return np.delete(array, 0, self._clock_axis)
+        if self._clock is not None and array.ndim == 2 and array.size:
+            return np.delete(array, *self._clock)
         return array
 
-    def _path_in(self, value: tuple[Any, ...]) -> slice | None:
+    def _path_in(self, value: tuple[Any, ...], n: int) -> slice | None:
         """The elements that are coordinates (a slice with a step), or the one that is the path."""
         if not 0 < len(value) <= self.dim + _EXTRAS:
             return None
         parts = [_loosely(part) for part in value]
-        first = 0
-        if len(parts) > 1 and parts[0].ndim and parts[1].ndim:
-            spare = len(parts) > self.dim or parts[1].ndim > 1
-            timed = spare and is_clock(parts[0]) and len(parts[0]) in parts[1].shape
-            first = int(timed or _sums_up(parts[0], parts[1]))
-        shapes = [part.shape for part in parts[first : first + self.dim]]
-        if self.dim > 1 and shapes == shapes[:1] * self.dim and self.dim not in shapes[0]:
-            return slice(first, first + self.dim, 1)
-        return slice(first, None)
+        found: dict[int, slice] = {}
+        for at, part in enumerate(parts):
+            shapes = [other.shape for other in parts[at : at + self.dim]]
+            if self.dim > 1 and shapes == [part.shape] * self.dim and self.dim not in part.shape:
+                found[at] = slice(at, at + self.dim, 1)
+            elif (self.dim == 1 and part.size) or self.dim in part.shape or part.dtype.kind == "c":
+                found[at] = slice(at, None)
+        if 0 in found and 1 in found and parts[0].ndim and parts[1].ndim:
+            answers = {
+                "the first array returned holds the times": True,
+                "the first array returned belongs to the path, though it rises like a clock": False,
+            }
+            if _sums_up(parts[0], parts[1]) or (
+                _rises(parts[0]) and self.guesses.choose(Question.CLOCK, answers)
+            ):
+                del found[0]
+        first = min(found, default=0)
+        rivals = {
+            f"the path {'begins at' if where.step else 'is'} item {at + 1} of the result": where
+            for at, where in found.items()
+            if at == first or _is_rival(parts[at], parts[first], n)
+        }
+        if len(rivals) > 1:
+            return self.guesses.choose(Question.PART, rivals)
+        return found.get(first, slice(0, None))
 
     def _is_one_hot(self, array: NDArray[Any]) -> bool:
         if array.shape[1:] != (self.states,) or self.states < 2 or self.labels:
             return False
         return bool(np.all(array.sum(axis=1) == 1) and np.count_nonzero(array) == len(array))
 
-    def _clock_in(self, array: NDArray[Any]) -> int | None:
-        for axis in (1, 0) if array.ndim == 2 and not self.labels else ():
-            if array.shape[axis] == self.dim + 1 and is_clock(array.take(0, axis)):
-                return axis
-        return None
+    def _clock_in(self, array: NDArray[Any]) -> tuple[int, int] | None:
+        """The index and the axis of the times. Beside several paths, they may be one more path."""
+        answers: dict[str, tuple[int, int] | None] = {}
+        for axis, line in (
+            ((1, "column"), (0, "row")) if array.ndim == 2 and not self.labels else ()
+        ):
+            spare = array.shape[axis] == self.dim + 1
+            for index, which in ((0, "first"), (-1, "last")):
+                if (spare or self.dim == 1 < array.shape[axis]) and _rises(array.take(index, axis)):
+                    if not spare and not answers:
+                        answers["no row or column holds times, though one only rises"] = None
+                    answers[f"the {which} {line} holds the times"] = index, axis
+        return self.guesses.choose(Question.CLOCK, answers) if answers else None
 
     def _numbers(self, value: Any) -> NDArray[Any]:
         if self.compound:
@@ -141,10 +172,19 @@ def _loosely(value: Any) -> NDArray[Any]:
         return np.empty(0, object)
 
 
+def _is_rival(part: NDArray[Any], path: NDArray[Any], n: int) -> bool:
+    """Whether `part` could be the path: it is not shorter, nor a clock, nor the count `n`."""
+    if part.ndim < path.ndim or _rises(part) or np.array_equal(part, n):
+        return False
+    return max(part.shape, default=1) + 1 >= max(path.shape, default=1)
+
+
 def _sums_up(steps: NDArray[Any], positions: NDArray[Any]) -> bool:
-    """Whether a subject returned ``(steps, positions)``."""
+    """Whether a subject returned ``(steps, positions)``, to within the rounding of a float16."""
     numeric = {steps.dtype.kind, positions.dtype.kind} <= set("iuf")
     if not numeric or steps.shape[1:] != positions.shape[1:] or len(steps) < 8:
         return False
-    moves = np.diff(positions, axis=0)
-    return len(steps) - len(moves) in (0, 1) and np.allclose(moves, steps[-len(moves) :])
+    moves = np.diff(positions.astype(float), axis=0)
+    if len(steps) - len(moves) not in (0, 1):
+        return False
+    return bool(np.abs(moves - steps[-len(moves) :]).max() < np.abs(steps).max() / 2)

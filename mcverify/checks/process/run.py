@@ -1,5 +1,6 @@
 """`check_process`."""
 
+from functools import partial
 from typing import Any
 
 from ...engine.execute import check_from_python
@@ -12,6 +13,7 @@ from ...targets.text import unnamed
 from . import KIND
 from .calls import Calls
 from .experiment import ProcessExperiment, model_of
+from .guesses import Guesses, Question, under_open_readings
 from .saved import saved_paths
 from .source import open_code, open_saved
 
@@ -71,13 +73,29 @@ def run(
     target: object = None,
     steps: int | None = None,
 ) -> None:
-    model = model_of(unnamed(target))
     findings.target = getattr(target, "text", None) or repr(unnamed(target))
-    one_end_point = False
+    under_open_readings(partial(_attempt, subject, unnamed(target), steps, options), findings)
+
+
+def _attempt(
+    subject: Code | Data,
+    target: object,
+    steps: int | None,
+    options: Options,
+    guesses: Guesses,
+    findings: Findings,
+) -> None:
+    """The whole experiment, under one reading of the subject."""
+    model, one_end_point = model_of(target, guesses), False
+    if getattr(target, "p", None) == 1:
+        # A clock is itself a path of a walk that always steps forwards.
+        guesses.indecisive.add(Question.CLOCK.name)
     if isinstance(subject, Data):
-        source, schedule = open_saved(saved_paths(subject, model.new_evidence, steps), options)
+        paths = saved_paths(subject, model.new_evidence, steps, guesses)
+        source, schedule = open_saved(paths, options)
     else:
-        calls = Calls(subject, model.new_evidence, steps, findings)
+        rng = options.generator("steps")
+        calls = Calls(subject, model.new_evidence, steps, guesses, findings, rng)
         source, schedule = open_code(calls, options)
         one_end_point = calls.one_end_point
     experiment = ProcessExperiment(model, options, one_end_point=one_end_point)

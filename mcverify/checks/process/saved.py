@@ -11,8 +11,10 @@ from ...subjects.base import Data
 from .evidence import NewEvidence
 from .evidence.precision import MAX_ERROR
 from .evidence.steps import squared_norms
+from .guesses import Guesses, Question
 from .layouts import choose_layout, excerpt, is_plausible
-from .paths import Layout, Paths
+from .origins import assume_origin
+from .paths import Paths
 
 # More columns than this are paths side by side, not several quantities.
 _FEW_COLUMNS = 12
@@ -20,29 +22,29 @@ _MAX_WALKERS = 10**5
 _ROWS_TRIED = 1000
 
 
-def saved_paths(data: Data, new_evidence: NewEvidence, steps: int | None) -> Paths:
+def saved_paths(
+    data: Data, new_evidence: NewEvidence, steps: int | None, guesses: Guesses
+) -> Paths:
     """All the paths or end points that `data` holds."""
     evidence = new_evidence()
     reader, step, table = evidence.reader(), evidence.step_length, data.table
     if not table.size:
         raise NoEvidenceError("Too few draws: there are none.")
-    array, labels = reader.read(_by_walker(table, evidence.dim), 0), tuple(reader.labels)
+    reader.guesses = guesses
+    array, labels = reader.read(_by_walker(table, evidence.dim, guesses), 0), tuple(reader.labels)
     if step and array.size == len(array) * evidence.dim:
-        array = _interleaved(array, evidence.dim, step)
+        array = _interleaved(array, evidence.dim, step, guesses)
     try:
-        layout = choose_layout(array, labels, new_evidence, steps=steps)
+        layout = choose_layout(array, new_evidence, guesses, steps=steps)
     except SubjectError as error:
         advice = " Choose them with --column." * data.printed
         raise InputError(f"{error}{advice}") from None
-    if (
-        steps is not None
-        and array.ndim == 1
-        and evidence.looks_like_path(array[None, :, None]) is None
-    ):
-        layout = Layout(None, None)  # One path would have no need of `steps`.
     arranged = layout.arrange(array, evidence.dim)
     if layout.time is None:
-        return replace(Paths.of(arranged, labels), asked=steps, ends=True)
+        ends = replace(Paths.of(arranged, labels), asked=steps, ends=True)
+        if step:
+            assume_origin(ends, step, guesses)
+        return ends
     if data.printed and not data.chains and array.ndim == 2 and 1 < len(arranged) <= _FEW_COLUMNS:
         plausible = {is_plausible(excerpt(path[None]), labels, new_evidence) for path in arranged}
         if len(plausible) > 1:
@@ -50,31 +52,40 @@ def saved_paths(data: Data, new_evidence: NewEvidence, steps: int | None) -> Pat
             array = reader.read(data.values, 0)
             arranged = layout.arrange(array, 1) if array.ndim == 2 else array[None, :, None]
     if step and len(arranged) == 1:
-        arranged = _split_at_restarts(arranged, step)
+        arranged = _split_at_restarts(arranged, step, guesses)
     return Paths.of(arranged, labels)
 
 
-def _by_walker(table: NDArray[Any], dim: int) -> NDArray[Any]:
+def _by_walker(table: NDArray[Any], dim: int, guesses: Guesses) -> NDArray[Any]:
     """A table whose first column numbers the paths, as one path after another."""
     if table.ndim != 2 or table.shape[1] != dim + 1 or table.dtype.kind not in "iuf":
         return table
     walkers, counts = np.unique(table[:, 0], return_counts=True)
     in_order = np.array_equal(table[:, 0], np.repeat(walkers, counts))
-    in_turn = np.array_equal(table[:, 0], np.resize(walkers, len(table))) and len(walkers) > 2
+    in_turn = np.array_equal(table[:, 0], np.resize(walkers, len(table)))
     if len(walkers) < 2 or np.ptp(counts) or counts[0] < 3 or not (in_order or in_turn):
         return table
     ordered = table[np.argsort(table[:, 0], kind="stable"), 1:]
-    return ordered.reshape(len(walkers), -1, dim)
+    answers = {
+        "the first column numbers the paths or the times": ordered.reshape(-1, counts[0], dim)
+    }
+    if dim == 1:
+        answers["the first column is a path like the second"] = table
+    return guesses.choose(Question.WALKERS, answers)
 
 
-def _interleaved(array: NDArray[Any], dim: int, step: float) -> NDArray[Any]:
+def _interleaved(array: NDArray[Any], dim: int, step: float, guesses: Guesses) -> NDArray[Any]:
     """Where walkers were written in turn at each time, rows that many apart are one step apart."""
     x = array.reshape(-1, dim)
     counts = np.arange(1, min(len(x) // 3, _MAX_WALKERS) + 1)
     for walkers in counts[len(x) % counts == 0].tolist():
         later = x[walkers : walkers + _ROWS_TRIED].astype(float)
         if not _are_jumps((later - x[: len(later)]) / step).any():
-            return x.reshape(-1, walkers, dim).swapaxes(0, 1) if walkers > 1 else array
+            if walkers == 1:
+                break
+            in_turn = x.reshape(-1, walkers, dim).swapaxes(0, 1)
+            answers = {f"{walkers:,} walkers take turns in the rows": in_turn}
+            return guesses.choose(Question.WALKERS, {**answers, "the rows are in order": array})
     return array
 
 
@@ -82,7 +93,7 @@ def _are_jumps(moves: NDArray[Any]) -> NDArray[np.bool_]:
     return ~(np.abs(np.sqrt(squared_norms(moves)) - 1) < MAX_ERROR)
 
 
-def _split_at_restarts(arranged: NDArray[Any], step: float) -> NDArray[Any]:
+def _split_at_restarts(arranged: NDArray[Any], step: float, guesses: Guesses) -> NDArray[Any]:
     """Paths of one length that were written end to end show as regular jumps back to the start."""
     x = arranged[0] / step
     jumps = np.flatnonzero(_are_jumps(np.diff(x, axis=0))) + 1
@@ -90,4 +101,7 @@ def _split_at_restarts(arranged: NDArray[Any], step: float) -> NDArray[Any]:
     # Without their origin, two paths begin up to two steps apart.
     if length < 3 or not squared_norms(x[::length] - x[0]).max() < 2.1**2:
         return arranged
+    if length < len(x):
+        text = f"a new path begins every {length:,} rows, where the walk jumps back to its start"
+        guesses.assume(Question.WALKERS, text)
     return arranged.reshape(-1, length, arranged.shape[2])

@@ -57,10 +57,12 @@ class _ManyCalls(Source[Paths]):
     def _batches(self, draws: int) -> Iterator[Paths]:
         calls = self._calls
         most = max(_NUMBERS_A_RUN // calls.dim, 0 if calls.adjustable else calls.draws_per_call)
-        bounds = np.rint(np.cumsum([share for _, share in calls.plan]) * draws).astype(int)
-        for (n, _), count in zip(calls.plan, np.diff(bounds, prepend=0).tolist(), strict=True):
+        plan = calls.plan()
+        bounds = np.rint(np.cumsum([share for _, share in plan]) * draws).astype(int)
+        for (n, _), count in zip(plan, np.diff(bounds, prepend=0).tolist(), strict=True):
             if calls.adjustable and not calls.ends:
-                n = min(n, max(SHORTEST_PATH, min(count, most) // calls.per_call + 1))
+                longest = max(SHORTEST_PATH, min(count, most) // calls.per_call + 1)
+                n = min(n, longest + (n - longest) % 2)
             for done in range(0, count, most):
                 yield calls.many(n, min(most, count - done))
 
@@ -77,7 +79,7 @@ class _OneCall(Source[Paths]):
     def draw(self, count: int) -> Iterable[Paths]:
         calls = self._calls
         if calls.one_end_point:
-            return [calls.once(n) for n, _ in calls.plan]
+            return [calls.once(n) for n, _ in calls.plan()]
         self._asked += count
         n = calls.usual_steps if self.exhausted else -(-self._asked // calls.per_call) + 1
         paths = calls.once(n).head(self._asked)

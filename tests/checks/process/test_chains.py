@@ -200,9 +200,9 @@ def test_paths_in_which_nothing_should_happen_are_no_evidence(subject, model):
     assert "too little to chance" in result.checks[-1].message
 
 
-def test_notes_say_how_labels_were_read_and_which_rows_went_untested():
+def test_a_result_says_how_labels_were_read_and_which_rows_went_untested():
     labels = check_process(*RIGHT["labels"], rng=1, draws=2**12)
-    assert "sunny, cloudy, rainy" in " ".join(labels.notes)
+    assert "sunny, cloudy, rainy" in " ".join(labels.assumed)
     apart = check_process(*RIGHT["reducible"], rng=1, draws=2**12)
     assert "hardly tested: 0, 1" in " ".join(apart.notes)
 

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from numpy.typing import NDArray
 
+from ....assumptions import Assumption
 from ....engine.look import Look
 from ....errors import NoEvidenceError
 from ....stats.counts import Floats
@@ -56,6 +57,8 @@ class Evidence(ABC):
     random, transient
         Whether the model leaves anything to chance, and whether it has states that it leaves for
         good, so that the first steps of a path tell most.
+    memoryless
+        Whether the values along a path are independent, as they are across paths.
     draws, non_modal
         The steps or end points counted, and how many moves should have differed from the likeliest.
     unknown_steps
@@ -66,7 +69,7 @@ class Evidence(ABC):
 
     dim = 1
     step_length: float | None = None
-    random, transient = True, False
+    random, transient, memoryless = True, False, False
     unknown_steps, violation = False, ""
 
     def _start_counting(self, contexts: Contexts, innovations: Innovations) -> None:
@@ -112,6 +115,14 @@ class Evidence(ABC):
     @abstractmethod
     def remarks(self) -> tuple[list[str], list[str]]:
         """Warnings and notes on how the paths were read, and on what they left untested."""
+
+    @abstractmethod
+    def assumptions(self) -> list[Assumption]:
+        """What was inferred from the values as they were counted."""
+
+    def require_precision(self) -> None:
+        """Raise `NoEvidenceError` if rounding hides the steps."""
+        return
 
     def require_enough(self) -> None:
         """Raise `NoEvidenceError` if these counts cannot give a pass."""

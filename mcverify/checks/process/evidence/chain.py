@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ....assumptions import Assumption
 from ....engine.outcome import Outcome
 from ....errors import NoEvidenceError
 from ....stats.counts import Floats, deviance
@@ -11,6 +12,7 @@ from ....stats.sequential import table_pvalue
 from ....targets.processes import MarkovChain
 from ....words import clip, counted
 from ..contexts import Contexts, Wording
+from ..guesses import Guesses
 from ..innovations import Innovations
 from ..paths import Indices, Paths, block_starts
 from ..reading import Reader
@@ -32,10 +34,11 @@ FEW_VISITS = 100
 class ChainEvidence(Evidence):
     """`transitions` counts single steps, and `ends` the end points by their number of steps."""
 
-    def __init__(self, chain: MarkovChain, theory: "Theory") -> None:
+    def __init__(self, chain: MarkovChain, theory: "Theory", guesses: Guesses) -> None:
         self.theory, self.matrix, self.start = theory, chain.matrix, chain.start
         self._compound = any(isinstance(state, tuple) for state in chain.states or ())
-        self.states = States(chain)
+        self.states = States(chain, guesses)
+        self.memoryless = bool(np.all(self.matrix == self.matrix[0]))
         self.random, self.transient = self.matrix.max(axis=1).min() < 1, theory.transient
         # A state's score is its row number, scaled so that innovations are of about unit size.
         rows = np.arange(theory.size, dtype=float)
@@ -151,7 +154,10 @@ class ChainEvidence(Evidence):
         return -paths.draws * float(np.log(laws.max()))
 
     def remarks(self) -> tuple[list[str], list[str]]:
-        return [], [note for note in (self.states.note(), self._untested()) if note]
+        return [], [note] if (note := self._untested()) else []
+
+    def assumptions(self) -> list[Assumption]:
+        return self.states.assumptions()
 
     def _untested(self) -> str:
         if self.ends and self.start is None:

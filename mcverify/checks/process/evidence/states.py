@@ -9,10 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ....assumptions import Assumption
 from ....errors import InputError
 from ....stats.counts import Floats
+from ....stats.rounding import infer_rounding
 from ....targets.processes import MarkovChain
 from ....words import clip
+from ..guesses import Guesses, Question
 from ..paths import Indices, Paths
 from ..reading import label_of
 
@@ -29,8 +32,8 @@ class States:
     labels. `stray` is a state that has no row.
     """
 
-    def __init__(self, chain: MarkovChain) -> None:
-        self.size = len(chain.matrix)
+    def __init__(self, chain: MarkovChain, guesses: Guesses) -> None:
+        self.size, self._guesses, self._offset_fitted = len(chain.matrix), guesses, False
         self.declared = [label_of(state) for state in chain.states or ()]
         self.labels: dict[str, int] = {}
         self.rows: Indices = np.zeros(0, np.intp)
@@ -51,6 +54,8 @@ class States:
         `first` is the law of each path's first point, if it is known.
         """
         names, codes = _distinct(paths)
+        if paths.points.dtype.kind == "f":
+            names = self._without_rounding(names, paths.points.dtype)
         ids = np.array([self.labels.setdefault(name, len(self.labels)) for name in names])[codes]
         choices = self._choices()
         if self.stray:
@@ -62,6 +67,25 @@ class States:
             self._fit += np.outer(counts, np.log(np.maximum(first, _IMPOSSIBLE)))
         before, self.rows = self.rows, self._best(choices)
         return self.rows[ids], not np.array_equal(before, self.rows[: len(before)])
+
+    def _without_rounding(self, names: list[str], dtype: np.dtype[Any]) -> list[str]:
+        """Each number as the known state from which it differs by rounding alone, if any does."""
+        known = {name: _number(name) for name in (*self.declared, *self.labels)}
+        values = np.array([*known.values(), *map(_number, names)])
+        values = values[np.isfinite(values)]
+        rounding = infer_rounding(np.zeros(0, dtype)).at_scale(np.ptp(values) if len(values) else 0)
+        found = []
+        for name in names:
+            value = _number(name)
+            if name not in known and value % 1:
+                error = float(rounding.max_error(np.array(value)))
+                gaps = {k: abs(v - value) for k, v in known.items() if abs(v - value) <= error}
+                # Without a list of the states, neighbours in a short float may be two of them.
+                if gaps and (self.declared or dtype.itemsize > 2):
+                    name = min(gaps, key=gaps.__getitem__)
+            known.setdefault(name, value)
+            found.append(name)
+        return found
 
     def _best(self, choices: Indices) -> Indices:
         if len(choices) == 1:
@@ -84,6 +108,8 @@ class States:
             offsets = [k for k in (0, 1) if k <= values.min() and values.max() < size + k]
             if not offsets and not self.declared and np.ptp(values) < size:
                 offsets = list(range(int(values.max()) - size + 1, int(values.min()) + 1))
+                offsets *= self._by_size()
+            self._offset_fitted = len(offsets) > 1
             if offsets:
                 return (values - np.array(offsets)[:, None]).astype(np.intp)
         if self.declared or len(labels) > size or {"nan", "inf", "-inf"} & set(labels):
@@ -91,7 +117,7 @@ class States:
             self.stray = next(label for label in labels[::-1] if label not in known)
             return np.zeros((0, 0), np.intp)
         ranks = np.argsort(sorted(range(len(labels)), key=lambda i: _natural(labels[i])))
-        if not np.isnan(values).any() and len(labels) == size > 2:
+        if not np.isnan(values).any() and len(labels) == size > 2 and self._by_size():
             return ranks[None]
         if math.perm(size, len(labels)) > _MAX_ASSIGNMENTS:
             raise InputError(
@@ -101,25 +127,32 @@ class States:
         self.guessed = True
         return np.array(list(itertools.permutations(range(size), len(labels))))[:, ranks]
 
+    def _by_size(self) -> bool:
+        """Numbers that do not count the rows may stand for them in any order."""
+        answers = {"the states follow the rows in rising order": True}
+        if math.perm(self.size, len(self.labels)) <= _MAX_ASSIGNMENTS:
+            answers["the states are in some other order than the rows"] = False
+        return self._guesses.choose(Question.LABELS, answers)
+
     def _offset(self) -> int:
         first = _number(next(iter(self.labels), "")) - (self.rows[0] if len(self.rows) else 0)
         return int(first) if first % 1 == 0 else 0
 
-    def note(self) -> str:
-        """How the states were read, unless that goes without saying."""
+    def assumptions(self) -> list[Assumption]:
+        """How the states were matched to the rows, unless that goes without saying."""
         labels = list(self.labels)[: len(self.rows)]
         if all(label in self.declared for label in labels) or self.stray:
-            return ""
+            return []
         shifts = {_number(label) - row for label, row in zip(labels, self.rows, strict=True)}
-        if len(shifts) == 1 and self._offset() in shifts:
-            return f"The states are numbered from {self._offset()}." * bool(self._offset())
-        order = ", ".join(labels[i] for i in np.argsort(self.rows))
-        if not self.guessed:
-            return f"The states were taken in the order {clip(order)}."
-        return (
-            f"The labels were matched to the rows in the order that fits best: {clip(order)}. "
-            "Give MarkovChain(matrix, states=[...]) to fix the order."
-        )
+        if shifts == {0} and not self._offset_fitted:
+            return []
+        if shifts == {self._offset()}:
+            text = f"the states are numbered from {self._offset()}"
+        else:
+            order = ", ".join(labels[i] for i in np.argsort(self.rows))
+            text = f"the states follow the rows in the order {clip(order)}"
+        fitted = ", which was chosen because it fits best" * (self.guessed or self._offset_fitted)
+        return [Question.LABELS.assuming(text + fitted)]
 
 
 def _distinct(paths: Paths) -> tuple[list[str], NDArray[Any]]:

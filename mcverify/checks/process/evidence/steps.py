@@ -77,7 +77,7 @@ class StepLaw(ABC):
         return "mean square displacement" + " about the drift" * bool(self.mean.any())
 
     @abstractmethod
-    def allows(self, sums: Floats, n: int, tolerance: float) -> NDArray[np.bool_]:
+    def allows(self, sums: Floats, n: int, tolerance: float | Floats) -> NDArray[np.bool_]:
         """Which rows of `sums` can be reached in `n` steps."""
 
     @abstractmethod
@@ -105,7 +105,7 @@ class Lattice(StepLaw):
         self.names = [f"a step {way}{axis}" for axis in along for way in ("forwards", "backwards")]
         return np.kron(np.eye(dim), [[1], [-1]]).astype(float)
 
-    def allows(self, sums: Floats, n: int, tolerance: float) -> NDArray[np.bool_]:
+    def allows(self, sums: Floats, n: int, tolerance: float | Floats) -> NDArray[np.bool_]:
         whole = np.rint(sums)
         surplus = n - np.einsum("ij->i", np.abs(whole))
         near = squared_norms(sums - whole) <= tolerance**2
@@ -140,7 +140,7 @@ class Bernoulli(Lattice):
     def mean_name(self, axis: int) -> str:
         return "success rate"
 
-    def allows(self, sums: Floats, n: int, tolerance: float) -> NDArray[np.bool_]:
+    def allows(self, sums: Floats, n: int, tolerance: float | Floats) -> NDArray[np.bool_]:
         whole = np.rint(sums[:, 0])
         return (np.abs(sums[:, 0] - whole) <= tolerance) & (whole >= 0) & (whole <= n)
 
@@ -161,9 +161,9 @@ class Sphere(StepLaw):
             for kind in range(len(self.chances))
         ]
 
-    def allows(self, sums: Floats, n: int, tolerance: float) -> NDArray[np.bool_]:
+    def allows(self, sums: Floats, n: int, tolerance: float | Floats) -> NDArray[np.bool_]:
         lengths = np.sqrt(squared_norms(sums))
-        return np.abs(lengths - 1) <= tolerance if n == 1 else lengths <= n * (1 + tolerance)
+        return np.abs(lengths - 1) <= tolerance if n == 1 else lengths <= n + tolerance
 
     def classify(self, steps: Floats) -> Indices:
         return sum((steps[:, i] < 0) * np.intp(1 << i) for i in range(self.signed_axes))  # type: ignore[return-value]

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ....assumptions import Assumption
 from ....errors import NoEvidenceError
 from ....stats.counts import Floats
 from ....stats.rounding import Rounding
@@ -16,7 +17,7 @@ from ..innovations import Innovations
 from ..paths import Indices, Paths, block_starts
 from . import Evidence
 from .displacements import Displacements
-from .precision import DOUBLE_ROUNDING, LENGTH_TOLERANCE, MAX_ERROR, rounding_error
+from .precision import DOUBLE_ROUNDING, LENGTH_TOLERANCE, MAX_ERROR, Precision
 from .steps import Lattice, Sphere, StepLaw, axis_name, squared_norms
 
 _BLOCKS = (4, 16, 64, 256, 1024)
@@ -48,6 +49,7 @@ class WalkEvidence(Evidence):
 
     `steps` is the number behind all the draws, and `kinds` counts the single ones. `first_sums`
     keeps some sums of n steps for each n. The `rounding` may have moved a step by `error`.
+    Counting stops once it hides a step, but steps that are impossible even so are still sought.
     """
 
     def __init__(self, law: StepLaw, step: float) -> None:
@@ -61,6 +63,8 @@ class WalkEvidence(Evidence):
         self.first_path = np.zeros((0, self.dim))
         self.impossible: ImpossibleSums | None = None
         self.error, self.rounding = 0.0, Rounding()
+        self._precision = Precision(step, law.dim, lattice=isinstance(law, Lattice))
+        self._hidden = False
         self._extremes, self._apparent_steps = (-math.inf, math.inf), 0
         self._start_counting(
             Contexts(law.chances[None], law.names.__getitem__), Innovations("Steps")
@@ -83,6 +87,8 @@ class WalkEvidence(Evidence):
     def looks_like_path(self, arranged: NDArray[Any]) -> bool | None:
         x = arranged / self.step
         moves = np.sum(np.diff(x, axis=1) ** 2, axis=2)
+        if not moves.any():
+            return None
         # Independent values differ from the next by twice their variance; a path's by far less.
         smooth = not moves.mean() > 0.5 * x.var(axis=1).sum(axis=1).mean()
         if smooth or np.mean(np.abs(np.sqrt(moves) - 1) < MAX_ERROR) > 0.9:
@@ -98,7 +104,7 @@ class WalkEvidence(Evidence):
         here = x[paths.origins]
         raw = x[paths.origins + 1] - here
         self.draws += len(raw)
-        steps, error = self._admit(raw, 1, paths.points)
+        steps, error = self._admit(raw, 1, paths)
         if not len(steps):
             return
         self._add_blocks(steps, np.array([len(steps)]) if paths.stopped else lengths, error)
@@ -111,12 +117,12 @@ class WalkEvidence(Evidence):
             self._add_score(self.innovations, steps, 1, error)
 
     def _add_ends(self, ends: Paths) -> None:
-        raw = ends.points.astype(float) / self.step
+        raw = (ends.points.astype(float) - (0 if ends.start is None else ends.start)) / self.step
         self.draws += len(raw)
         if ends.asked is None:
             self._add_differences(raw, ends.points)
             return
-        sums, error = self._admit(raw, ends.asked, ends.points)
+        sums, error = self._admit(raw, ends.asked, ends)
         if not len(sums):
             return
         self._over(ends.asked).add(sums, error)
@@ -124,20 +130,28 @@ class WalkEvidence(Evidence):
             self._add_steps(sums, error, ends.asked)
             self._add_score(self.end_innovations, sums, ends.asked, error)
 
-    def _admit(self, sums: Floats, n: int, points: NDArray[Any]) -> tuple[Floats, float]:
+    def _admit(self, sums: Floats, n: int, paths: Paths) -> tuple[Floats, float]:
         """Note any of these sums of `n` steps that cannot be. On a lattice, undo the rounding."""
         kept = self.first_sums.get(n, sums[:0])
         self.first_sums[n] = np.concatenate([kept, sums[: _KEPT - len(kept)]])
-        finite = np.isfinite(sums).all()
-        lattice, tolerance = isinstance(self.law, Lattice), LENGTH_TOLERANCE * math.sqrt(n)
+        finite, lengths = np.isfinite(sums).all(), np.sqrt(squared_norms(sums))
+        lattice, tolerance = isinstance(self.law, Lattice), LENGTH_TOLERANCE * n
         allowed, error = self.law.allows(sums, n, min(tolerance, MAX_ERROR)), 0.0
         if finite and not (lattice and allowed.all()):
-            error = self._rounding_error(points)
-            allowed = self.law.allows(sums, n, min(tolerance + error, MAX_ERROR))
+            self._precision.add(paths.points, lengths if n == 1 else lengths[:0])
+            # A start that was fitted to rounded end points is as far off as they are.
+            factor = 1 if paths.start is None else 2
+            error = factor * self._largest_error(paths.points, n)
+            if not allowed.all():
+                # Floats are finer near 0, so each step is held to the rounding at its own place.
+                margins = tolerance + factor * self._precision.errors(_sizes(paths), n)[0]
+                allowed = self.law.allows(sums, n, np.minimum(margins, MAX_ERROR))
+                hidden = ~allowed & (margins > MAX_ERROR) & (lengths <= n + margins)
+                allowed, self._hidden = allowed | hidden, self._hidden or bool(hidden.any())
         if allowed.all():
+            if self._hidden:
+                return sums[:0], error
             return (np.rint(sums), 0.0) if lattice else (sums, error)
-        if error > MAX_ERROR:
-            raise self._too_coarse()
         if self.impossible is None:
             bad = sums[~allowed]
             self.impossible = ImpossibleSums(n, bad[:_KEPT], len(bad), len(sums))
@@ -156,11 +170,13 @@ class WalkEvidence(Evidence):
             rule += " along one axis" * isinstance(self.law, Lattice)
         return f"{sums.share('step')} impossible, such as {shown}: {rule}."
 
-    def _rounding_error(self, points: NDArray[Any]) -> float:
-        error, rounding = rounding_error(points, self.step, lattice=isinstance(self.law, Lattice))
-        if error > self.error:
-            self.error, self.rounding = error, rounding
-        return error
+    def _largest_error(self, points: NDArray[Any], n: int) -> float:
+        """Of a sum of `n` steps, whose spread is that of sqrt(n) single ones."""
+        farthest = max(abs(float(points.min())), abs(float(points.max())))
+        (error,), rounding = self._precision.errors(np.array([farthest]), n)
+        if error / math.sqrt(n) > self.error:
+            self.error, self.rounding = float(error) / math.sqrt(n), rounding
+        return float(error)
 
     def _add_steps(self, sums: Floats, error: float, n: int = 1) -> Indices:
         """Count the drift and the directions, and give the kind of each single step."""
@@ -184,7 +200,8 @@ class WalkEvidence(Evidence):
         gaps = ends[1::2] - ends[:-1:2]
         if isinstance(self.law, Sphere) and len(gaps) and np.isfinite(squared_norms(gaps).sum()):
             n = self._apparent_steps or max(2, round(float(squared_norms(gaps).mean())))
-            self._apparent_steps, error = n, self._rounding_error(points)
+            self._precision.add(points, np.zeros(0))
+            self._apparent_steps, error = n, self._largest_error(points, n)
             for accumulator in self._accumulators.values():
                 accumulator.add_sums(gaps, n, error)
 
@@ -239,21 +256,30 @@ class WalkEvidence(Evidence):
         return -paths.draws * math.log(chance)
 
     def remarks(self) -> tuple[list[str], list[str]]:
-        if self.error < LENGTH_TOLERANCE:
-            return [], []
+        coarse = self.rounding.form in ("half", "bfloat") and self.assumptions()
+        return [f"The positions are only {self.rounding}."] if coarse else [], []
+
+    def assumptions(self) -> list[Assumption]:
+        # An impossible step is one that no rounding explains.
+        if self.error < LENGTH_TOLERANCE or self.violation:
+            return []
         allowed = number(self.error * self.step)
-        return [], [f"The positions are {self.rounding}, so steps may be off by {allowed}."]
+        text = f"the positions are {self.rounding}, so steps may be off by {allowed}"
+        return [Assumption(text, "Keep more digits for a closer check.")]
 
-    def require_enough(self) -> None:
-        if self.error > _MAX_ERROR_OF_A_PASS:
-            raise self._too_coarse()
-        super().require_enough()
+    def require_precision(self) -> None:
+        if self._hidden or self.error > _MAX_ERROR_OF_A_PASS:
+            raise NoEvidenceError(
+                f"The positions are {self.rounding}, which is too coarse to recover steps of "
+                f"length {number(self.step)}. Keep more digits, or ask for shorter paths by "
+                "steps= (--steps)."
+            )
 
-    def _too_coarse(self) -> NoEvidenceError:
-        return NoEvidenceError(
-            f"The positions are {self.rounding}, which is too coarse to recover steps of length "
-            f"{number(self.step)}. Keep more digits."
-        )
+
+def _sizes(paths: Paths) -> Floats:
+    """The largest coordinate of each end point, or at either end of each step."""
+    sizes = np.abs(paths.points.astype(float)).max(axis=1)
+    return sizes if paths.ends else np.maximum(sizes[paths.origins], sizes[paths.origins + 1])
 
 
 def are_steps(x: Floats) -> bool:

@@ -12,6 +12,7 @@ Source: Ville (1939).
 
 import numpy as np
 
+from ....assumptions import Assumption
 from ....engine.look import Look
 from ....engine.outcome import Outcome
 from ....stats.sequential import table_pvalue
@@ -38,5 +39,8 @@ def test(chain: Evidence, look: Look) -> Outcome | None:
     if not isinstance(chain, ChainEvidence) or chain.start is None or not chain.transitions.any():
         return None
     start, counts = chain.start, chain.counts(FirstStates).counts
-    pvalue = max(table_pvalue(counts, law) for law in (start, start @ chain.matrix))
+    at_start, one_on = (table_pvalue(counts, law) for law in (start, start @ chain.matrix))
+    if at_start <= look.shares["start"] < one_on:
+        look.assume(Assumption("the paths leave out their start", "Include it to have it checked."))
+    pvalue = max(at_start, one_on)
     return Outcome(pvalue, lambda: f"The paths begin in {chain.worst_state(counts, start)}.")

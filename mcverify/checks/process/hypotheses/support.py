@@ -4,8 +4,8 @@ Null: every step, end point and state is possible.
 
 Statistic: whether any is not, beyond the rounding that the positions show.
 
-Validity: it fails only on what is impossible, so the p-value is 0 or 1. The rounding is inferred,
-and a length may always be off by 0.01%.
+Validity: it fails only on what is impossible, so the p-value is 0 or 1. Every rounding that could
+have given the positions is allowed for, and a length may always be off by 0.01%.
 
 Source: none; it is a direct comparison.
 """
