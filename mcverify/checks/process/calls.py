@@ -193,5 +193,5 @@ class Calls:
             return choose_start(ends, self._new_evidence, self._guesses)
         if self._steps:
             ends = self._collect(self._steps, _TRIAL_CALLS)
-            assume_origin(ends, self._model.step_length, self._guesses)
+            assume_origin(ends, self._model, self._guesses)
         return None

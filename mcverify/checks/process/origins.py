@@ -7,7 +7,7 @@ import numpy as np
 from ...errors import NoEvidenceError
 from ...stats.counts import Floats
 from ...words import number
-from .evidence import NewEvidence
+from .evidence import Evidence, NewEvidence
 from .evidence.precision import MAX_ERROR
 from .evidence.steps import Lattice, squared_norms
 from .evidence.walk import WalkEvidence
@@ -17,17 +17,17 @@ from .paths import Paths
 _AT_THE_ORIGIN = "the walks start at the origin"
 
 
-def assume_origin(ends: Paths, step: float, guesses: Guesses) -> None:
+def assume_origin(ends: Paths, walk: Evidence, guesses: Guesses) -> None:
     """After a fixed number of steps, another start looks like a drift, so none is fitted.
 
     End points that lie together out of reach may have begun elsewhere, and cannot be judged.
     """
-    if ends.asked is None:
+    if ends.asked is None or not isinstance(walk, WalkEvidence):
         return
-    x = ends.points.astype(float) / step
+    x = ends.points.astype(float) / walk.step
     centre = x.mean(axis=0)
-    # The mean square about the mean is at most the number of steps. Twice that allows for chance.
-    together = squared_norms(x - centre).mean() <= 2 * ends.asked
+    # Tolerance: twice the model's spread, and one step, allow for chance and rounding.
+    together = squared_norms(x - centre).mean() <= 2 * ends.asked * walk.law.variance + 1
     if together and np.linalg.norm(centre) > ends.asked + 1:
         raise NoEvidenceError(
             f"The end points are all far from the origin. If the walks start elsewhere, that is no "

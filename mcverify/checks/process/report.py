@@ -10,7 +10,7 @@ from ...stats.counts import Floats, dkw_width
 from ...words import counted, number, percent
 from . import plots
 from .evidence.chain import FEW_VISITS, ChainEvidence
-from .evidence.precision import LENGTH_TOLERANCE
+from .evidence.precision import length_tolerance
 from .evidence.steps import Bernoulli, Lattice
 from .evidence.walk import WalkEvidence
 from .hypotheses.isotropy import AllDirections
@@ -95,7 +95,7 @@ def _walk_ruled_out(walk: WalkEvidence, alpha: float) -> list[str]:
             f"{percent((abs(measured - expected) + z * error) / expected)} of {number(expected)}"
         )
     if total and not isinstance(law, Bernoulli):
-        within = _rounded_up((LENGTH_TOLERANCE + walk.error) * walk.step)
+        within = _rounded_up((length_tolerance(walk.step) + walk.error) * walk.step)
         clauses.append(f"every step has length {number(walk.step)}, to within {within}")
     return clauses
 

@@ -43,7 +43,7 @@ def saved_paths(
     if layout.time is None:
         ends = replace(Paths.of(arranged, labels), asked=steps, ends=True)
         if step:
-            assume_origin(ends, step, guesses)
+            assume_origin(ends, evidence, guesses)
         return ends
     if data.printed and not data.chains and array.ndim == 2 and 1 < len(arranged) <= _FEW_COLUMNS:
         plausible = {is_plausible(excerpt(path[None]), labels, new_evidence) for path in arranged}

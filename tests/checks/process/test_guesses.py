@@ -94,6 +94,7 @@ GUESSED = {
 }  # fmt: skip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", GUESSED)
 def test_a_guess_is_stated_and_decides_nothing(name):
     subject, model, steps, verdict, words = GUESSED[name]
@@ -107,6 +108,7 @@ def test_nothing_is_assumed_where_nothing_was_guessed():
     assert not check_process(lambda n, rng: walk(n, rng)[-1], LINE, rng=1, draws=2**10).assumed
 
 
+@pytest.mark.slow
 def test_odd_even_small_and_large_counts_are_asked_for():
     asked = set()
 

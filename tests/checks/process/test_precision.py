@@ -20,11 +20,13 @@ SUMS = {
     "float32 printed": lambda steps: printed(steps.astype("f4").cumsum(0), "%.6f"),
     "float16": lambda steps: steps.astype("f2").cumsum(0),
     "bfloat16": lambda steps: (steps.cumsum(0).astype("f4").view("u4") >> 16 << 16).view("f4"),
+    "float16 from elsewhere": lambda steps: (0.3 + steps.cumsum(0)).astype("f2"),
     "three digits": lambda steps: printed(steps.cumsum(0), "%.3g"),
     "one decimal": lambda steps: steps.cumsum(0).round(1),
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", SUMS)
 @pytest.mark.parametrize(("step", "dim"), [(1, 1), (0.25, 1), (1 / 3, 1), (0.1, 2)])
 def test_rounded_sums_never_fail(form, step, dim):
@@ -54,9 +56,16 @@ def test_unit_steps_are_not_taken_for_rounded_ones(step):
 
 def test_a_length_typed_with_four_digits_adds_up_in_end_points():
     def typed(n, rng):
-        return 0.3333 * signs(n, rng, 0.95).sum()
+        return 0.1429 * signs(n, rng, 0.95).sum()
 
-    assert check_process(typed, RandomWalk(step=1 / 3, p=0.95), rng=1, draws=2**11)
+    assert check_process(typed, RandomWalk(step=1 / 7, p=0.95), rng=1, draws=2**11)
+
+
+def test_printed_end_points_pass():
+    def rounded(n, rng):
+        return round(np.pi * signs(n, rng).sum(), 2)
+
+    assert check_process(rounded, RandomWalk(step=np.pi), rng=1, draws=2**10)
 
 
 def test_a_count_that_outgrows_its_float_is_inconclusive():

@@ -42,7 +42,8 @@ class Displacements:
     @property
     def mean_square(self) -> tuple[float, float, float]:
         """In the user's units, about the mean: in theory, as measured, and its standard error."""
-        expected, unit = self.n * self.law.variance * self.step**2, self._unit * self.step**2
+        square = self.step * self.step  # A power would raise where this overflows.
+        expected, unit = self.n * self.law.variance * square, self._unit * square
         return (
             expected,
             max(0.0, expected + unit * self.squares.mean),

@@ -21,6 +21,13 @@ _FEWEST_DIGITS = 3
 _SAMPLE = 1024
 
 
+def length_tolerance(step: float) -> float:
+    """The share that a length may be off, with what four digits or a float16 lose."""
+    typed = np.array([float(f"{step:.4g}"), np.float16(step)])
+    losses = np.abs(typed / step - 1)
+    return LENGTH_TOLERANCE + float(losses.max(initial=0, where=losses < np.finfo("f2").eps))
+
+
 class Precision:
     """The `roundings` that could have given the positions so far. Errors are in units of `step`."""
 
@@ -36,20 +43,32 @@ class Precision:
         if self._sample is not None:
             sample = np.append(sample, self._sample[:: -(-len(self._sample) // _SAMPLE)])
         self._sample = sample
-        self._shortest = lengths.min(initial=self._shortest)
-        self._longest = lengths.max(initial=self._longest)
-        self._extent = max(self._extent, (float(points.max()) - float(points.min())) / self._step)
+        if len(lengths):
+            self._shortest = min(self._shortest, lengths.min())
+            self._longest = max(self._longest, lengths.max())
+            extent = (float(points.max()) - float(points.min())) / self._step
+            self._extent = max(self._extent, extent)
         native, *inferred = possible_roundings(sample)
-        # A file's digits may be too few for the steps, but any other such grid is the walk's own.
-        inferred = inferred if sample.dtype.kind == "f" else []
-        grid = infer_rounding(sample)
-        inferred += [grid] * (grid.form == "grid" and grid.size <= MAX_ERROR * self._step)
-        self.roundings = [native] + [
-            replace(r, size=max(r.size, _FEWEST_DIGITS))
-            if r.form == "digits" and self._lattice
-            else r
-            for r in inferred
-            if r.form == "single" or not self._has_own_length(r)
+        inferred = inferred if sample.dtype.kind == "f" else []  # Integers are exact.
+        likeliest, single = infer_rounding(sample), Rounding("single")
+        # A printed grid may be too coarse for the steps, but any other such grid is the walk's own.
+        inferred += [likeliest] * (
+            likeliest.form == "grid" and likeliest.size <= MAX_ERROR * self._step
+        )
+        if self._lattice:
+            # Sums in single precision leave no other trace once they are scaled in double.
+            if single.max_error(np.abs(sample).max()) < MAX_ERROR * self._step:
+                inferred.append(single)
+            inferred = [
+                replace(r, size=max(r.size, _FEWEST_DIGITS)) if r.form == "digits" else r
+                for r in inferred
+            ]
+        elif likeliest.form == "grid" and likeliest.size <= MAX_ERROR * self._step:
+            # Small numbers with few decimals have few digits too.
+            inferred = [r for r in inferred if r.form != "digits"]
+        self.roundings = [
+            native,
+            *(r for r in inferred if r == single or not self._has_own_length(r)),
         ]
 
     def _has_own_length(self, rounding: Rounding) -> bool:
@@ -83,7 +102,12 @@ class Precision:
             error = error + gap / 2 * (n - 1 if self._lattice else math.sqrt(n - 1))
         if not self._lattice:
             return error
-        # Where a step is a whole number of gaps, the points of the lattice are held exactly.
-        gaps = self._step / gap
-        exact = np.abs(gaps - np.rint(gaps)) <= DOUBLE_ROUNDING * gaps
-        return np.where(exact, rounding.tolerance(sizes), error)
+        # Where the step and the positions are whole numbers of gaps, nothing was rounded.
+        assert self._sample is not None
+        values = np.append(self._sample.astype(float), self._step)
+        exact = [each for each in np.unique(gap) if _are_whole(values / each)]
+        return np.where(np.isin(gap, exact), rounding.tolerance(sizes), error)
+
+
+def _are_whole(values: Floats) -> bool:
+    return bool(np.all(np.abs(values - np.rint(values)) <= DOUBLE_ROUNDING * np.abs(values)))

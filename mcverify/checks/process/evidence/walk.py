@@ -17,7 +17,7 @@ from ..innovations import Innovations
 from ..paths import Indices, Paths, block_starts
 from . import Evidence
 from .displacements import Displacements
-from .precision import DOUBLE_ROUNDING, LENGTH_TOLERANCE, MAX_ERROR, Precision
+from .precision import DOUBLE_ROUNDING, LENGTH_TOLERANCE, MAX_ERROR, Precision, length_tolerance
 from .steps import Lattice, Sphere, StepLaw, axis_name, squared_norms
 
 _BLOCKS = (4, 16, 64, 256, 1024)
@@ -122,7 +122,7 @@ class WalkEvidence(Evidence):
         if ends.asked is None:
             self._add_differences(raw, ends.points)
             return
-        sums, error = self._admit(raw, ends.asked, ends)
+        sums, error = self._admit(self._in_own_steps(raw, ends.asked), ends.asked, ends)
         if not len(sums):
             return
         self._over(ends.asked).add(sums, error)
@@ -130,12 +130,20 @@ class WalkEvidence(Evidence):
             self._add_steps(sums, error, ends.asked)
             self._add_score(self.end_innovations, sums, ends.asked, error)
 
+    def _in_own_steps(self, ends: Floats, n: int) -> Floats:
+        """A length typed with few digits adds up over `n` steps, until it hides the lattice."""
+        if n == 1 or 1 not in self.first_sums or not isinstance(self.law, Lattice):
+            return ends
+        length, tolerance = np.linalg.norm(self.first_sums[1][0]), length_tolerance(self.step)
+        typed = abs(length - 1) <= tolerance and self.law.allows(ends / length, n, tolerance).all()
+        return ends / length if typed else ends
+
     def _admit(self, sums: Floats, n: int, paths: Paths) -> tuple[Floats, float]:
         """Note any of these sums of `n` steps that cannot be. On a lattice, undo the rounding."""
         kept = self.first_sums.get(n, sums[:0])
         self.first_sums[n] = np.concatenate([kept, sums[: _KEPT - len(kept)]])
         finite, lengths = np.isfinite(sums).all(), np.sqrt(squared_norms(sums))
-        lattice, tolerance = isinstance(self.law, Lattice), LENGTH_TOLERANCE * n
+        lattice, tolerance = isinstance(self.law, Lattice), length_tolerance(self.step) * n
         allowed, error = self.law.allows(sums, n, min(tolerance, MAX_ERROR)), 0.0
         if finite and not (lattice and allowed.all()):
             self._precision.add(paths.points, lengths if n == 1 else lengths[:0])

@@ -99,7 +99,7 @@ def _impossible(walk: WalkEvidence, impossible: ImpossibleSums) -> str:
         if lattice and np.mean(np.abs(bad).max(axis=1) < (1 - ALIKE) * lengths) > 0.5:
             return "The steps leave the lattice: they do not follow the axes."
         length, expected = float(np.median(lengths)) * walk.step, walk.step
-        hint = {1.0: " Is step ever used?", expected**2: " Is it applied twice?"}.get(
+        hint = {1.0: " Is step ever used?", expected * expected: " Is it applied twice?"}.get(
             round(length, 9), ""
         )
         return (
