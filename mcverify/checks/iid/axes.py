@@ -9,7 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...stats.counts import Floats
-from ...stats.rounding import NUDGE, Rounding, infer_rounding, is_best_of_short_float, scale_of
+from ...stats.rounding import (
+    NUDGE,
+    TOLERANCE,
+    Rounding,
+    infer_rounding,
+    is_best_of_short_float,
+    scale_of,
+)
 from ...targets.cells import Cells, allow_rounding, cut
 from ...targets.law import Univariate
 from ...words import number
@@ -151,7 +158,7 @@ def sampled_axis(
     """The axis of a coordinate, cut at the quantiles of `trusted` draws, which no test then uses.
 
     Each edge lies midway between two values that the coarser of the two sources can give, so that
-    rounding to nearest moves nothing across it. None lies within the tolerance of a trusted draw.
+    rounding to nearest moves nothing across it. None lies within `TOLERANCE` of a trusted draw.
     `size` is that of the largest coordinate: one that cancels to almost 0 is off by its last place.
     """
     own, theirs = infer_rounding(trusted), infer_rounding(pilot)
@@ -170,7 +177,10 @@ def sampled_axis(
     edges = np.concatenate([edges, ordered[0] - back[0] - beyond, ordered[-1] + beyond])
     edges = coarser.boundary(edges)
     edges += NUDGE * coarser.step(edges)
-    edges = edges[_count_within(ordered, edges, coarser.tolerance(edges)) == 0]
+    # Far from 0, the full tolerance spans many draws of a smooth law, and matters only at an atom.
+    atoms = ordered[1:][np.diff(ordered) == 0] if own.form == "double" else ordered[:0]
+    near = _count_within(atoms, edges, coarser.tolerance(edges))
+    edges = edges[near + _count_within(ordered, edges, TOLERANCE * scale) == 0]
     cells, step_mass = _estimated_cells(ordered, edges), 0.0
     if coarser != own:
         n = min(len(pilot), len(trusted))

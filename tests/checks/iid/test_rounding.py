@@ -105,6 +105,7 @@ def test_a_right_form_passes(name):
         (by_bisection(stats.gamma(0.2), 1e-4), "gamma(0.2)"),
         (lambda rng, n: rng.poisson(9, n) + 1e-4, "poisson(9)"),
         (lambda rng, n: rng.normal(1e9 + 0.1, 1, n), "norm(1e9)"),
+        (lambda rng, n: rng.normal(1e9, 1.1, n), lambda rng, n: rng.normal(1e9, 1, n)),
         (lambda rng, n: rng.normal(0, 1.1e-20, n), "norm(0, 1e-20)"),
         (lambda rng, n: bfloat16(rng.normal(0, 1.2, n)), "norm"),
         (lambda rng, n: rng.integers(256, size=n) / 256, "uniform"),
