@@ -26,9 +26,11 @@ from .wording import frequency
 
 Wording = Callable[[int], str]
 
-# The contexts from earlier moves: those at these lags, and the length of a run up to this one.
+# The contexts from earlier moves: those at these lags, and the length of a run. Each class of runs
+# begins at one of these lengths, so that a cap on the length of runs shows wherever it lies.
 _TABLE_LAGS = (1, 2, 3)
-_LONGEST_RUN = 12
+_RUNS = np.array([*range(1, 9), 10, 12, 16, 22, 32, 45, 64, 128, 256, 1024])
+_RUN_CLASS = np.searchsorted(_RUNS, np.arange(1, _RUNS[-1] + 1), "right") - 1
 # Times are grouped by powers of 2, up to this many.
 _OCTAVES = 16
 # Times modulo this show a period of 2, 3, 4, 6 or 12 steps.
@@ -139,16 +141,18 @@ class Contexts:
     def _count_runs(self, group: Group, move: Indices, time: Indices) -> None:
         index = np.arange(len(move))
         fresh = (move != np.roll(move, 1)) | (time == 0)
-        run = np.minimum(index - np.maximum.accumulate(index * fresh), _LONGEST_RUN - 1)
+        run = _RUN_CLASS[np.minimum(index - np.maximum.accumulate(index * fresh), _RUNS[-1] - 1)]
         # In a chain, the run is of the present state.
         kinds = 1 if self._row else self.width
 
         def word(k: int) -> str:
-            times = counted(k // kinds + 1, "time") + " or more" * (k // kinds + 1 == _LONGEST_RUN)
+            first, *later = _RUNS[k // kinds :].tolist()
+            times = counted(first, "time") + " or more" * (not later)
+            times = f"{first} to {later[0] - 1} times" if later and later[0] > first + 1 else times
             return f"after {'being there' if self._row else self.name(k % kinds)} {times} in a row"
 
         values = np.roll(run * kinds + (0 if self._row else move), 1)
-        self.count("run", group, word, values, _LONGEST_RUN * kinds, time > 0)
+        self.count("run", group, word, values, len(_RUNS) * kinds, time > 0)
 
     def test(self, group: Group, look: Look) -> Outcome | None:
         """The tables of one group, if it has any."""

@@ -7,7 +7,7 @@ import random
 import numpy as np
 import pytest
 
-from mcverify import RandomWalk, check_process
+from mcverify import BernoulliProcess, RandomWalk, check_process
 
 LINE, BIASED, PLANE = RandomWalk(), RandomWalk(p=0.7), RandomWalk(dim=2)
 DISC, BALL = RandomWalk(dim=2, lattice=False), RandomWalk(dim=3, lattice=False)
@@ -280,3 +280,13 @@ def test_the_diffusion_constant_is_reported_in_the_users_units():
 @pytest.mark.slow
 def test_a_bias_of_half_a_percent_shows_with_default_settings():
     assert not check_process(lambda n, rng: signs(rng, n, 0.505).cumsum(), LINE, rng=1)
+
+
+@pytest.mark.parametrize(("p", "cap"), [(0.3, 16), (0.05, 80)])
+def test_a_cap_on_the_length_of_runs_fails(p, cap):
+    def capped(n, rng):
+        waits = np.minimum(rng.geometric(p, n), cap).cumsum()
+        return np.isin(np.arange(1, n + 1), waits)
+
+    result = check_process(capped, BernoulliProcess(p), rng=1)
+    assert "independence" in [check.name for check in result.checks if check.verdict == "fail"]
