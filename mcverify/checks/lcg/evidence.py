@@ -33,6 +33,11 @@ class Evidence:
         self.spectra = [self._spectrum(dim) for dim in DIMENSIONS]
         self.runs: list[Trajectory] = []
 
+    @property
+    def periods(self) -> dict[str, int]:
+        longest = self.lcg.longest_period
+        return {"period": self.period, "pre_period": self.pre_period, "longest_period": longest}
+
     def offsets(self, normal: lattice.Vector) -> set[int]:
         """The values of h . (x[i], x[i+1], ...) modulo m. Only with c = 0 can there be two."""
         sums = (sum(h * self.states[i + j] for j, h in enumerate(normal)) for i in range(4))

@@ -19,11 +19,16 @@ from .matching import Match
 _SHOWN = 30
 
 
+def add_theory(findings: Findings, evidence: Evidence) -> None:
+    """The figures and plots of the parameters, which hold whatever the subject does."""
+    lcg = evidence.lcg
+    findings.details.update(evidence.periods, hull_dobell=lcg.hull_dobell())
+    findings.details.update(lattice_modulus=lcg.lattice_modulus, spectral=evidence.spectra)
+    findings.plots += _spectral_plots(evidence)
+
+
 def add(findings: Findings, evidence: Evidence, look: Look) -> None:
     lcg, rows, period = evidence.lcg, evidence.spectra, look.outcomes["period"]
-    findings.details.update(period.details, hull_dobell=lcg.hull_dobell())
-    findings.details.update(lattice_modulus=lcg.lattice_modulus, spectral=rows)
-    findings.plots += _spectral_plots(evidence)
     if period.verdict == Verdict.PASS and evidence.period < lcg.longest_period:
         findings.warnings.append(period.text)
     elif period.verdict == Verdict.PASS and not evidence.runs:

@@ -14,7 +14,7 @@ from ...stats.congruence import Lcg
 from ...subjects.base import Code, Data
 from ..generator.forms import as_values
 from ..generator.phrases import recurrence
-from . import KIND
+from . import KIND, report
 from .evidence import Evidence
 from .experiment import LcgExperiment
 from .source import Runs
@@ -95,5 +95,7 @@ def run(
     lcg, start = Lcg(a % m, c % m, m), start % m
     findings.target = recurrence(lcg)
     findings.details.update(a=lcg.a, c=lcg.c, m=m, start=start)
-    source, experiment = Runs(subject, lcg, start), LcgExperiment(Evidence(lcg, start), options)
+    evidence = Evidence(lcg, start)
+    report.add_theory(findings, evidence)
+    source, experiment = Runs(subject, lcg, start), LcgExperiment(evidence, options)
     run_experiment(source, experiment, source.schedule(options), options, findings)

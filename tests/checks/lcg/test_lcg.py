@@ -245,3 +245,13 @@ def test_a_verdict_on_parameters_alone_speaks_of_no_seed_and_no_false_alarm():
         return (x + 1) % 2**31
 
     assert "Replay with rng=" in repr(check_lcg(lcg, a=65539, c=0, m=2**31))
+
+
+def test_the_figures_of_the_parameters_survive_a_subject_that_raises():
+    result, alone = (
+        check_lcg(lambda x: x // 0, a=16807, m=2**31 - 1),
+        check_lcg(16807, 0, 2**31 - 1),
+    )
+    assert result.verdict == "error"
+    assert result.details == alone.details
+    assert result.details["period"] == 2**31 - 2

@@ -33,9 +33,10 @@ def test(evidence: Evidence, look: Look) -> Outcome:
         said += ", the longest possible with c = 0 (Hull-Dobell needs c coprime to m)."
     if length < MIN_PERIOD:
         said += f" A simulation soon uses that up: at least {whole(MIN_PERIOD)} is needed."
-    figures = {"period": length, "pre_period": evidence.pre_period, "longest_period": longest}
     # Code that follows a poor recurrence is still correct code.
-    return Outcome.decided(length >= MIN_PERIOD, said, details=figures, warns=bool(evidence.runs))
+    return Outcome.decided(
+        length >= MIN_PERIOD, said, details=evidence.periods, warns=bool(evidence.runs)
+    )
 
 
 def _why_short(lcg: Lcg, start: int) -> str:
