@@ -15,6 +15,8 @@ BLOCK = 2**22
 _MAX_RESTARTED = 2**24
 # A subject may give fewer values than it is asked for, and none at all for a tiny request.
 _SMALLEST_CALL = 256
+# Two calls that agree on this many values, even if those are single bits, began at the same place.
+_HEAD = 128
 # Twice the values take twice the time, and the machine may turn busy.
 _SPARE_TIME = 3
 
@@ -24,13 +26,14 @@ class Drawn(TypedDict):
 
     With `from_start` they include all earlier ones: a call that begins again gives one longer
     stream, which must replace the shorter. With `new_seed` they begin another stream. With `slow`,
-    no more fit in the time.
+    no more fit in the time. `fixed` says that calls are copies.
     """
 
     values: Values
     from_start: bool
     new_seed: bool
     slow: bool
+    fixed: bool
     seeded: bool
     call_size: int
     note: str
@@ -51,14 +54,21 @@ class Neighbours(TypedDict):
     rows: Values
 
 
+class _Heads(set[bytes]):
+    """How each of the calls that were joined began."""
+
+
 def draw(callee: Callee, done: int, count: int, seconds: float, fixed: bool) -> Drawn:
     """The `count` values that follow the first `done`. `fixed` says that calls are copies."""
     stream = callee.recall(Stream) if done else callee.keep(open_stream(callee, callee.next_seed()))
+    heads = callee.recall(_Heads) if done else callee.keep(_Heads())
     total, from_start, new_seed, slow = done + count, False, False, False
     if not stream.batched:
         values, slow = (stream.take(count), False) if done else _first(stream, count, seconds)
     elif not (fixed or callee.roles & SEEDING):
-        values = _joined_calls(stream, count)
+        if (joined := _joined_calls(stream, count, heads)) is None:
+            return draw(callee, done, count, seconds, fixed=True)
+        values = joined
     elif total <= BLOCK:
         values, from_start = stream.take(total), True
     elif stream.seeded:
@@ -70,6 +80,7 @@ def draw(callee: Callee, done: int, count: int, seconds: float, fixed: bool) -> 
         "from_start": from_start,
         "new_seed": new_seed,
         "slow": slow,
+        "fixed": fixed,
         "seeded": stream.seeded,
         "call_size": stream.call_size,
         "note": stream.note,
@@ -89,9 +100,14 @@ def _first(stream: Stream, count: int, seconds: float) -> tuple[Values, bool]:
     return values, False
 
 
-def _joined_calls(stream: Stream, count: int) -> Values:
+def _joined_calls(stream: Stream, count: int, heads: _Heads) -> Values | None:
+    """None if a call begins as an earlier one did, as with a seed from the clock's seconds."""
     parts, have = [], 0
     while have < count and len(part := stream.take(max(count - have, _SMALLEST_CALL))):
+        if len(part) >= _HEAD:
+            if (head := narrowed(part[:_HEAD]).tobytes()) in heads:
+                return None
+            heads.add(head)
         parts.append(part)
         have += len(part)
     return join(parts)

@@ -32,6 +32,11 @@ class Seeds:
         self.seeding = self.seeding or _probe(self._subject, self._starts, math.inf)
         return self.seeding.fixed
 
+    def mark_fixed(self) -> None:
+        """Record that two later calls were copies, although those of the probe were not."""
+        assert self.seeding is not None
+        self.seeding = replace(self.seeding, fixed=True)
+
     def examine(self, *, failed: bool) -> None:
         """Probe the subject, and draw from consecutive seeds unless it has `failed` already."""
         subject = self._subject
@@ -90,4 +95,7 @@ def _probe(subject: Code, draw: Draw, states: float) -> Seeding:
         elif found.replay == Agreement.NONE and seed_once:
             # The later calls were given no seed, so only the first value is bound to repeat.
             found = probe(subject, [partial(trial, seeds, 1) for seeds in _CONFIRMING])
+        elif not (takes or found.fixed) and found.replay != Agreement.NONE:
+            # A seed from the clock may have changed between two calls, but hardly does so twice.
+            found = probe(subject, [partial(trial, 1, _PROBE_LENGTH)])
     return replace(found, takes=takes)

@@ -107,6 +107,9 @@ class _Calls(Pieces):
         if not self._asked and not len(values):
             raise SubjectError("The subject returned no values.")
         self.out_of_time, self.seeds.seeded = reply["slow"], reply["seeded"]
+        if reply["fixed"] and not self._fixed:
+            self._fixed = True
+            self.seeds.mark_fixed()
         if reply["note"]:
             self._notes.append(reply["note"])
         if reply["call_size"] and self.seeds.are_fixed():  # Its first call is all that it has.

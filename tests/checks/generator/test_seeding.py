@@ -1,5 +1,6 @@
 """A seed that is ignored fails `seeding` in every form of generator, and correct code does not."""
 
+import itertools
 import os
 import random
 
@@ -114,3 +115,27 @@ def test_differences_of_rounding_are_only_a_note():
     result = check_generator(threaded, rng=1, draws=FEW)
     assert result, result
     assert "up to rounding" in result.notes[-1]
+
+
+def clock(second_of_call):
+    calls = itertools.count()
+    return lambda: 1_700_000_000 + second_of_call(next(calls))
+
+
+@pytest.mark.parametrize("tick", range(1, 6))
+@pytest.mark.parametrize("takes_count", [True, False])
+def test_a_seed_from_the_clock_only_warns_whenever_the_second_changes(tick, takes_count):
+    now = clock(lambda call: call >= tick)
+    with_count, without = (
+        lambda n: default_rng(now()).random(n),
+        lambda: default_rng(now()).random(2000),
+    )
+    result = check_generator(with_count if takes_count else without, rng=1, draws=5000)
+    assert result, result
+
+
+def test_calls_in_one_second_are_not_joined_although_the_probe_saw_none():
+    now = clock(lambda call: min(call, 4))
+    result = check_generator(lambda n: default_rng(now()).random(n), rng=1, draws=5000)
+    assert result, result
+    assert "seed is fixed" in result.warnings[0]
