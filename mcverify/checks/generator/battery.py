@@ -5,10 +5,11 @@ words `x`, and is applied to the low bits as well as the high. ``ACCUMULATOR`` n
 ``add`` is given every `Block`.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from ...engine.kind import CheckSpec
 from ...engine.look import Look
 from ...engine.outcome import Outcome, smallest
 from ...errors import InputError
@@ -32,12 +33,13 @@ T = TypeVar("T")
 class Counts:
     """The tables and the coincidences of one set of words, summed over the blocks."""
 
-    def __init__(self) -> None:
+    def __init__(self, checks: Sequence[CheckSpec] = CHECKS) -> None:
+        self._checks = checks
         self.totals: dict[str, dict[tuple[int, str, str], Any]] = {}
         self._settled: Look | None = None
 
     def add(self, x: Words) -> None:
-        for check in CHECKS:
+        for check in self._checks:
             if hasattr(check.module, "count"):
                 self.add_to(check.name, check.module.count(x))
 
@@ -75,6 +77,7 @@ class Battery:
     first: Block
     searched: Block
     opening: Block
+    checks: Sequence[CheckSpec] = CHECKS
 
     def __init__(
         self, options: Options, level: str, modulus: int | None, seeds: Seeds | None
@@ -84,17 +87,27 @@ class Battery:
         self.outside: Outcome | None = None
         self._results: dict[object, tuple[object, list[StreamOutcome]]] = {}
 
-    def add(self, values: Values, *, from_start: bool, new_seed: bool) -> None:
-        """Count a block. One `from_start` replaces all before it."""
+    def again(self, names: Sequence[str]) -> "Battery":
+        """An empty battery that counts for the checks with these `names` alone."""
+        other = Battery(self.options, self.level, self.modulus, None)
+        other.checks = [check for check in CHECKS if check.name in names]
+        return other
+
+    def add(self, values: Values, *, from_start: bool, new_seed: bool) -> Block | None:
+        """Count a block, if the values make one. One `from_start` replaces all before it."""
         if self.modulus is not None and values.dtype.kind == "f":
             raise InputError("modulus is for raw integers, and these values are fractions.")
         self.outside = self.outside or out_of_range(values, self.modulus)
         if self.outside or len(values) < _MIN_BLOCK:
-            return
+            return None
         self.position = len(values) + (0 if from_start else self.position)
         rng = self.options.generator(f"{'begin' if from_start else 'extend'} {self.position}")
         block = make_block(values, self.modulus, rng, WARM_UP * from_start, new_seed=new_seed)
-        if from_start:
+        self.count(block, from_start=from_start)
+        return block
+
+    def count(self, block: Block, *, from_start: bool = False) -> None:
+        if from_start or not self.n:
             self._begin(block)
         self.n += len(block.high)
         self.high.add(block.high)
@@ -108,8 +121,8 @@ class Battery:
             self.searched = block
             if block.grid.estimated and block.grid.bits is None:  # The estimate has improved.
                 self.opening = block
-        self.first, self.n, self.high = block, 0, Counts()
-        named = (getattr(check.module, "ACCUMULATOR", None) for check in CHECKS)
+        self.first, self.n, self.high = block, 0, Counts(self.checks)
+        named = (getattr(check.module, "ACCUMULATOR", None) for check in self.checks)
         self._accumulators: dict[type, Any] = {kind: kind() for kind in named if kind}
 
     def counts(self, kind: type[T]) -> T:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ... import words
 from ...engine.outcome import Outcome
+from ...stats.rounding import infer_rounding
 from .forms import Values
 from .grid import Grid, of_fractions, of_integers
 
@@ -87,7 +88,9 @@ def out_of_range(values: Values, modulus: int | None) -> Outcome | None:
         return Outcome.decided(False, message, cause=cause)
     fractions = values.dtype.kind == "f"
     top = 1 if fractions else modulus and modulus - 1
-    if top is None or (low >= 0 and high <= top):
+    # One value has too few digits to show more than its type. A uniform's scale is 1/2.
+    error = infer_rounding(values[:1]).at_scale(0.5).max_error(np.arange(2)) * fractions
+    if top is None or (-low <= error[0] and high - top <= error[1]):
         return None
     outside = np.count_nonzero((values < 0) | (values > top))
     message = (
@@ -105,6 +108,8 @@ def make_block(
 ) -> Block:
     values = raw[skip:]
     if values.dtype.kind == "f":
+        if values.min() < 0 or values.max() > 1:  # By no more than rounding.
+            values = values.clip(0, 1)
         grid = of_fractions(values)
     else:
         grid = of_integers(values) if modulus is None else Grid(modulus, stride=1)
@@ -153,7 +158,7 @@ def _spread(index: Values, grid: Grid, rng: Generator) -> Words:
     # After rounding the last bit is biased, so it is dropped: ties go to even, and the points of a
     # finer grid seldom divide equally among those of a coarser one.
     bits = min(32, width) if grid.exact else min(32, max(0, grid.levels.bit_length() - 2))
-    return _filled((index >> width - bits).astype(np.uint32) << np.uint32(32 - bits), bits, rng)
+    return filled((index >> width - bits).astype(np.uint32) << np.uint32(32 - bits), bits, rng)
 
 
 def _lowest(index: Values, grid: Grid, rng: Generator) -> Words:
@@ -162,10 +167,10 @@ def _lowest(index: Values, grid: Grid, rng: Generator) -> Words:
     # The last, incomplete round of 2^bits points would favour small remainders.
     beyond = index >= grid.levels >> bits << bits
     low[beyond] = rng.integers(2**32, size=np.count_nonzero(beyond))
-    return _filled(_reversed(low & np.uint32(2**bits - 1)), bits, rng)
+    return filled(_reversed(low & np.uint32(2**bits - 1)), bits, rng)
 
 
-def _filled(leading: Words, bits: int, rng: Generator) -> Words:
+def filled(leading: Words, bits: int, rng: Generator) -> Words:
     """Random bits after the first `bits`."""
     if bits == 32:
         return leading

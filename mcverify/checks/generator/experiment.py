@@ -6,6 +6,8 @@ from ...engine.findings import Findings
 from ...engine.look import Look
 from . import CHECKS, faults, report
 from .battery import Battery
+from .block import as_stream
+from .confirmation import Confirmation
 from .source import Piece
 
 
@@ -19,8 +21,12 @@ class GeneratorExperiment(Experiment[Piece]):
         self.rng = battery.options.generator("evidence 0")
 
     def add(self, batch: Piece) -> None:
-        battery = self._battery
-        battery.add(batch.values, from_start=batch.from_start, new_seed=batch.new_seed)
+        battery, values = self._battery, as_stream(batch.values)
+        block = battery.add(values, from_start=batch.from_start, new_seed=batch.new_seed)
+        if block and batch.from_start:
+            self._confirmation = Confirmation(battery, block, whole=batch.values.dtype.kind != "f")
+        elif block:
+            self._confirmation.add(block)
         self.rng = battery.options.generator(f"evidence {battery.position}")
 
     def test(self, look: Look) -> None:
@@ -34,7 +40,9 @@ class GeneratorExperiment(Experiment[Piece]):
             made = [
                 spec for spec in pending.values() if look.passed or spec.name in faults.STRUCTURE
             ]
-            look.run(battery, [*made, seeding])
+            look.run(battery, made)
+            self._confirmation.review(look)
+            look.run(battery, [seeding])
         self._diagnosis = faults.diagnose(battery, look)
 
     def report(self, look: Look, findings: Findings) -> None:
@@ -42,5 +50,6 @@ class GeneratorExperiment(Experiment[Piece]):
         battery = self._battery
         if battery.n and not battery.outside:
             report.add(findings, battery, self._diagnosis, printed=self._printed)
+            report.add_rounding(findings, self._confirmation)
         if battery.seeds and battery.seeds.seeding:
             reproducibility.remark(battery.seeds.seeding, findings)

@@ -10,6 +10,8 @@ Harm = Literal["basic", "standard", "never"]
 
 DEPENDENT = "Values depend on those before them: the state is too small or too little mixed."
 UNEVEN = "The values are not uniform. Is the scaling right, and is every remainder equally likely?"
+# Tolerance: with fewer levels, the mean of k / levels is off by more than 0.002.
+MIN_LEVELS = 2**8
 # Tolerance: a few seconds of simulation use up a shorter period, so it fails at every level.
 MIN_PERIOD = 2**24
 # Tolerance: a linear generator with no more states than this fails at level standard, as a few

@@ -5,15 +5,17 @@ import math
 import numpy as np
 
 from ... import words
+from ...assumptions import Assumption
 from ...engine.findings import Findings
 from ...stats.counts import dkw_width
 from .battery import Battery
+from .confirmation import Confirmation
 from .faults import Diagnosis, ks_distance
 from .grid import Grid
 from .hypotheses.cycle import Cycle
 from .hypotheses.lags import Lags
 from .hypotheses.mean import Mean
-from .hypotheses.resolution import MIN_LEVELS
+from .outcome import MIN_LEVELS
 from .plots import correlation_plot, density_plot, tuples_plot
 
 # Tolerance: with fewer levels a few million fractions contain equal ones, which earns a warning.
@@ -53,14 +55,28 @@ def add(findings: Findings, battery: Battery, diagnosis: Diagnosis, *, printed: 
         lag = found["lags"].lag if "lags" in found else 1
         findings.plots += [tuples, histogram, correlation_plot(correlations, lag, spread)]
     _describe_grid(battery.first.grid, findings, printed=printed)
+    if not battery.first.grid.stride and np.any(battery.first.raw != battery.first.raw.clip(0, 1)):
+        findings.warnings.append("Rounding has carried some values just outside [0, 1].")
+
+
+def add_rounding(findings: Findings, confirmation: Confirmation) -> None:
+    if confirmation.excused:
+        findings.warnings.append(
+            f"The values are uneven on their grid, as {', '.join(confirmation.excused)} would "
+            f"show, but by no more than a rounding to {words.number(confirmation.spacing.step)} "
+            "explains. Test the raw integers to rule out a bias of that size."
+        )
 
 
 def _describe_grid(grid: Grid, findings: Findings, *, printed: bool) -> None:
     findings.details["grid"] = {"levels": grid.levels, "first": grid.first, "stride": grid.stride}
     said = f"The values are {grid}"
+    if grid.stride and not grid.estimated:
+        findings.notes.append(f"The values were tested as {grid}.")
+    else:
+        remedy = "State `modulus` to declare their range." if grid.stride else ""
+        findings.assumed.append(Assumption(f"the values are {grid}", remedy))
     if grid.stride:
-        known = "taken to be" if grid.estimated else "tested as"
-        findings.notes.append(f"The values were {known} {grid}.")
         if grid.stride > 1:
             findings.warnings.append(f"{said}, so their remainders are not uniform.")
         elif grid.estimated and grid.levels < MIN_LEVELS and not findings.failed:

@@ -14,7 +14,6 @@ from ...options import Options
 from ...subjects.base import Code, Data
 from . import drivers
 from .battery import SEARCHED
-from .block import as_stream
 from .drivers import BLOCK
 from .forms import SEEDING, Values, as_values, join
 from .seeds import Seeds
@@ -64,7 +63,7 @@ class Pieces(Source[Piece]):
                 self._drawn += gained
                 if is_first:
                     values = self._start = values if from_start else join([self._start, values])
-                yield Piece(as_stream(values), is_first, new_seed)
+                yield Piece(values, is_first, new_seed)
 
     def used(self, planned: int) -> int:
         return self._drawn

@@ -64,7 +64,7 @@ class Table:
             pvalue = goodness_of_fit(counts, self.chances, rng, alpha).pvalue
         else:
             fit = equal_cells(counts, rng, alpha, fine=fine)
-            counts = _joined(counts, counts.sum() / _PER_CELL)
+            counts = joined(counts, counts.sum() / _PER_CELL)
             extremes = binomial_pvalue([counts.min(), counts.max()], counts.sum(), 1 / len(counts))
             # Bonferroni's correction for the three resolutions and the extremes.
             pvalue = 4 * float(np.minimum(fit.pvalue, len(counts) * extremes.min()))
@@ -81,7 +81,7 @@ class Table:
             at = int(np.argmax(deviances))
             penalised = deviances[at] - 2 * np.log(cells)
             candidates.append((penalised, int(counts[at]), self.cell(at, cells), expected[at]))
-            counts = _joined(counts, cells / 2) if self.chances is None else counts[:1]
+            counts = joined(counts, cells / 2) if self.chances is None else counts[:1]
         _, observed, where, mean = max(candidates)
         return f"Of {n:,} {self.what}, {observed:,} {where}, where {amount(mean)} were expected."
 
@@ -95,9 +95,9 @@ def equal_cells(
         chances = np.full(len(part), 1 / len(part))
         return goodness_of_fit(part, chances, rng, alpha, too_good=too_good)
 
-    counts = _joined(counts, counts.sum() / _PER_CELL)
-    best = fit(_joined(counts, _COARSE))
-    for part in (_joined(counts, _MEDIUM), counts) if fine else ():
+    counts = joined(counts, counts.sum() / _PER_CELL)
+    best = fit(joined(counts, _COARSE))
+    for part in (joined(counts, _MEDIUM), counts) if fine else ():
         df = len(part) - 1
         z = (len(part) * part.var() / part.mean() - df) / math.sqrt(2 * df)  # Pearson's statistic.
         if best.pvalue > alpha * SETTLED and special.ndtr(z if too_good else -z) < alpha * _NEARLY:
@@ -105,7 +105,7 @@ def equal_cells(
     return best
 
 
-def _joined(counts: Values, most: float) -> Values:
+def joined(counts: Values, most: float) -> Values:
     while len(counts) > most:
         counts = counts[::2] + counts[1::2]
     return counts

@@ -5,7 +5,8 @@ Null: the values are independent and uniform on their grid.
 Statistic: the number of ones in each place, and in the XOR of each word with an earlier one.
 
 Validity: the XOR of a fresh word with an earlier one is again 32 fair and independent bits, so both
-counts are binomial. Bonferroni's correction covers the places and the lags.
+counts are binomial. Bonferroni's correction covers the places and the lags. Without the grid, each
+chance may be off by what rounding explains, and the count of agreements is only nearly binomial.
 
 Source: none; these are binomial tests.
 """
@@ -65,6 +66,20 @@ def test(battery: Battery, look: Look) -> Outcome | None:
         "of their 32 leading bits, not in half."
     )
     return battery.combine("bits", look, [biased, StreamOutcome(pvalue, message)], DEPENDENT)
+
+
+def confirm(battery: Battery, error: float, look: Look) -> Outcome | None:
+    """Bit j is set on 2^(j-1) intervals, and each end of each may be off by `error`.
+
+    The bits that could be off by more than 1/8 have been drawn anew, and are fair. Two independent
+    bits with a bias of b agree with a chance of 1/2 + 2 b^2.
+    """
+    bits, bias = battery.counts(Bits), error * 2.0 ** np.arange(1, 33)
+    bias[bias > 1 / 8] = 0
+    ones = binomial_pvalue(bits.ones, bits.n, 0.5 - bias, 0.5 + bias)
+    differing = binomial_pvalue(bits.differing, bits.compared, 0.5 - 2 * np.mean(bias**2), 0.5)
+    tests = [StreamOutcome(pvalues.min() * len(pvalues)) for pvalues in (ones, differing)]
+    return battery.combine("bits", look, tests)
 
 
 def _least_fair(counts: np.ndarray, n: int) -> tuple[int, float]:

@@ -5,7 +5,8 @@ Null: the values are independent and uniform on their grid.
 Statistic: z, the mean's distance from 1/2 in standard errors.
 
 Validity: a centred uniform y has E exp(t y) <= exp(t^2 / 24), as a normal with its variance does.
-Chernoff's bound 2 exp(-z^2 / 2) then holds for any number of values.
+Chernoff's bound 2 exp(-z^2 / 2) then holds for any number of values. Without the grid, the
+distance is first lowered by the most that rounding can move the CDF, and so the mean.
 
 Source: Chernoff (1952).
 """
@@ -17,6 +18,7 @@ import numpy as np
 from .... import words
 from ....engine.look import Look
 from ....engine.outcome import Outcome
+from ....stats.rounding import TOLERANCE
 from ..battery import Battery
 from ..block import Block
 from ..outcome import UNEVEN, StreamOutcome
@@ -42,11 +44,19 @@ ACCUMULATOR = Mean
 
 
 def test(battery: Battery, look: Look) -> Outcome | None:
+    return _test(battery, 0, look)
+
+
+def confirm(battery: Battery, error: float, look: Look) -> Outcome | None:
+    return _test(battery, error + TOLERANCE / 2, look)
+
+
+def _test(battery: Battery, error: float, look: Look) -> Outcome | None:
     mean = battery.counts(Mean).value
-    z = (mean - 0.5) * math.sqrt(12 * battery.n)
+    z = max(0, abs(mean - 0.5) - error) * math.sqrt(12 * battery.n)
     message = (
         f"The mean is {words.number(mean, 10 * abs(mean - 0.5))}, not 0.5: "
-        f"{words.number(abs(z))} standard errors too {'high' if z > 0 else 'low'}."
+        f"{words.number(z)} standard errors too {'high' if mean > 0.5 else 'low'}."
     )
     outcome = StreamOutcome(2 * math.exp(-z * z / 2), message, harm="basic")
     return battery.combine("mean", look, [outcome], UNEVEN)

@@ -5,7 +5,7 @@ Null: the values are independent and uniform on their grid.
 Statistic: the number of values that equal an earlier one of their block.
 
 Validity: Chernoff's bound, as for `collisions`. It assumes the inferred grid, to within the
-tolerances below.
+tolerances below. Without the grid, no value is likelier than twice the error in the CDF.
 
 Source: Knuth (1997), section 3.3.2; Chernoff (1952).
 """
@@ -22,6 +22,8 @@ from ..outcome import StreamOutcome
 
 # On a grid with fewer levels repeats are the rule, and `uniformity` takes over.
 _COARSEST = 2**16
+# At most one value is used for so many levels, so that most values are new.
+_SPARSE = 16
 # Tolerance: a finer grid cannot be told from none, so no repeat is taken to be rarer than on this.
 _FINEST = 2**42
 # Tolerances, as factors on the expected number. The ends of an exact grid may be a few points off.
@@ -54,11 +56,18 @@ def test(battery: Battery, look: Look) -> Outcome | None:
     return battery.combine("repeats", look, tests, _CAUSE)
 
 
+def confirm(battery: Battery, error: float, look: Look) -> Outcome | None:
+    levels = min(1 / (2 * error), _FINEST)
+    keys = battery.first.values[: int(levels) // _SPARSE].copy()
+    found = replace(EqualValues.among("", keys, levels), load=None, harm="basic")
+    return battery.combine("repeats", look, found.outcomes())
+
+
 def _equal_values(block: Block) -> Iterator[EqualValues]:
     levels, exact = block.grid.levels, block.grid.exact
     if levels < _COARSEST:
         return
-    keys = block.index[: levels // 16].copy()
+    keys = block.index[: levels // _SPARSE].copy()
     found = EqualValues.among("Values equal to an earlier one", keys, min(levels, _FINEST))
     load = found.load if exact and levels <= _FINEST else None
     inflation = _EXACT if exact or levels > _ROUNDED * _FINEST else _ROUNDED

@@ -5,23 +5,28 @@ Null: the values are independent and uniform on their grid.
 Statistic: the histogram; the counts within 2^-k of each end; and the count of 0 and 1.
 
 Validity: the histogram is multinomial, and `Table.test` is exact. The other counts are binomial.
-Where the range was estimated from these very values, its ends are not tested.
+Where the range was estimated from these very values, its ends are not tested. Without the grid, the
+chance of each interval is only known to within twice the error that rounding leaves in the CDF.
 
 Source: Knuth (1997), section 3.3.2.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from .... import words
 from ....engine.look import Look
 from ....engine.outcome import Outcome
-from ....stats.counts import at_least, binomial_pvalue
+from ....stats.counts import Floats, at_least, binomial_pvalue
+from ....stats.rounding import TOLERANCE
 from ..battery import Battery
 from ..block import Block, Words
+from ..forms import Values
 from ..outcome import UNEVEN, StreamOutcome
-from ..tables import Table, boxes
+from ..spacing import undisturbed_cells
+from ..tables import Table, boxes, joined
 
 # The ends are examined to within 2^-k of 0 and of 1, for these k.
 _DEPTHS = np.arange(6, 31, 2)
@@ -51,6 +56,29 @@ ACCUMULATOR = Ends
 def test(battery: Battery, look: Look) -> Outcome | None:
     tests = [*_ends(battery.counts(Ends), battery.n), *battery.high.outcomes("uniformity", look)]
     return battery.combine("uniformity", look, tests, UNEVEN)
+
+
+def confirm(battery: Battery, error: float, look: Look) -> Outcome | None:
+    """Single intervals of every size, and the whole histogram in cells that are wide enough."""
+    (table,), n = battery.high.totals["uniformity"].values(), battery.n
+    error += TOLERANCE / 2
+
+    def intervals(counts: Values, chances: Floats | float) -> StreamOutcome:
+        pvalues = binomial_pvalue(counts, n, chances - 2 * error, chances + 2 * error)
+        return StreamOutcome(pvalues.min() * pvalues.size, harm="basic")
+
+    edges = joined(table.counts, 2**8).cumsum()
+    tests = [
+        intervals(battery.counts(Ends).near, 2.0**-_DEPTHS),
+        intervals(edges, np.arange(1, 2**8 + 1) / 2**8),
+    ]
+    for cells in 2 ** np.arange(1, len(table.counts).bit_length()):
+        counts = joined(table.counts, cells)
+        extremes = intervals(np.array([counts.min(), counts.max()]), 1 / cells)
+        tests.append(replace(extremes, pvalue=extremes.pvalue * cells))
+    if (cells := undisturbed_cells(error, n)) >= 2:
+        tests.append(replace(table, counts=joined(table.counts, cells)).test(look, fine=True))
+    return battery.combine("uniformity", look, tests)
 
 
 def count(x: Words) -> Iterator[Table]:
