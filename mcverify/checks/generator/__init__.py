@@ -20,7 +20,7 @@ CHECKS = declare(
     CheckSpec("cycle", 1, "bound", "The stream does not repeat itself."),
     CheckSpec(
         "seeding", 1, "bound",
-        "A seed repeats its stream, and neighbouring seeds give unrelated ones.",
+        "A seed repeats its stream, and other seeds give unrelated ones.",
     ),
     CheckSpec("mean", 12, "bound", "The mean is 1/2."),
     CheckSpec("too-even", 1, "exact", "The counts vary as much as chance demands."),

@@ -18,6 +18,7 @@ from . import CHECKS
 from .block import WARM_UP, Block, Words, make_block, out_of_range
 from .coincidences import Coincidences
 from .forms import Values
+from .grid import Extent
 from .outcome import DEPENDENT, StreamOutcome
 from .seeds import Seeds
 from .tables import SETTLED, Table
@@ -85,6 +86,7 @@ class Battery:
         self.options, self.level, self.modulus, self.seeds = options, level, modulus, seeds
         self.n = self.position = 0
         self.outside: Outcome | None = None
+        self._extent: Extent | None = None
         self._results: dict[object, tuple[object, list[StreamOutcome]]] = {}
 
     def again(self, names: Sequence[str]) -> "Battery":
@@ -102,7 +104,10 @@ class Battery:
             return None
         self.position = len(values) + (0 if from_start else self.position)
         rng = self.options.generator(f"{'begin' if from_start else 'extend'} {self.position}")
-        block = make_block(values, self.modulus, rng, WARM_UP * from_start, new_seed=new_seed)
+        skip = WARM_UP * from_start
+        if values.dtype.kind != "f":
+            self._extent = Extent.of(values[skip:], None if from_start else self._extent)
+        block = make_block(values, self.modulus, rng, skip, new_seed, self._extent)
         self.count(block, from_start=from_start)
         return block
 

@@ -15,7 +15,7 @@ from ... import words
 from ...engine.outcome import Outcome
 from ...stats.rounding import infer_rounding
 from .forms import Values
-from .grid import Grid, of_fractions, of_integers
+from .grid import Extent, Grid, of_fractions, of_integers
 
 Words = NDArray[np.uint32]
 
@@ -104,7 +104,12 @@ def out_of_range(values: Values, modulus: int | None) -> Outcome | None:
 
 
 def make_block(
-    raw: Values, modulus: int | None, rng: Generator, skip: int = 0, new_seed: bool = False
+    raw: Values,
+    modulus: int | None,
+    rng: Generator,
+    skip: int = 0,
+    new_seed: bool = False,
+    extent: Extent | None = None,
 ) -> Block:
     values = raw[skip:]
     if values.dtype.kind == "f":
@@ -112,7 +117,7 @@ def make_block(
             values = values.clip(0, 1)
         grid = of_fractions(values)
     else:
-        grid = of_integers(values) if modulus is None else Grid(modulus, stride=1)
+        grid = of_integers(values, extent) if modulus is None else Grid(modulus, stride=1)
     index = even = grid.index(values, rng)
     at_ends = 0
     if grid.closed:

@@ -25,8 +25,8 @@ from .block import Block, Words, filled
 from .outcome import StreamOutcome
 from .spacing import Spacing, undisturbed_cells
 
-# A check that is in none of these lists needs no confirming: no rounding makes a stream cycle, fit too
-# well, or predict its own values.
+# A check that is in none of these lists needs no confirming: no rounding makes a stream cycle,
+# fit too well, or predict its own values.
 _ON_RANKS = ("lags", "serial", "runs", "gap", "maximum-of-t", "weights", "collisions", "low-bits")
 _ON_LEADING_BITS = ("mean", "uniformity", "repeats", "bits", "birthday-spacings")
 _ON_MATRICES = ("binary-rank",)
@@ -48,7 +48,7 @@ class Confirmation:
 
     def __init__(self, battery: Battery, first: Block, *, whole: bool) -> None:
         self._battery, self._first, self._whole = battery, first, whole
-        self._views = {
+        self._views: dict[tuple[str, ...], Battery] = {
             names: battery.again(names) for names in (_ON_RANKS, _ON_LEADING_BITS, _ON_MATRICES)
         }
         self._uncounted = dict.fromkeys(self._views, first)
@@ -107,7 +107,7 @@ class Confirmation:
 
     def _is_fine(self) -> bool:
         error = self.spacing.error + 1 / self._first.grid.levels
-        return _SHALLOW_CELLS <= undisturbed_cells(error, self._battery.n)
+        return undisturbed_cells(error, self._battery.n) >= _SHALLOW_CELLS
 
     def _test_again(self, name: str, look: Look) -> Outcome:
         view = self._counted(next(names for names in self._views if name in names))

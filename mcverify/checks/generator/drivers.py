@@ -123,7 +123,7 @@ def neighbours(callee: Callee, seeds: int, count: int) -> Neighbours:
     return {"first": first, "rows": starts_from(callee, range(first, first + seeds), count)["rows"]}
 
 
-def starts_from(callee: Callee, seeds: Sequence[int], count: int, **fixed: int) -> Starts:
+def starts_from(callee: Callee, /, seeds: Sequence[int], count: int, **fixed: int) -> Starts:
     rows = []
     for seed in seeds:
         stream = open_stream(callee, seed, **fixed)

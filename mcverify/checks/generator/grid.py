@@ -7,6 +7,7 @@ that took the values to be continuous would fail a good generator for its grid a
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -102,9 +103,27 @@ class Grid:
         return [round(Fraction(value) * scale) for value in values.tolist()]
 
 
-def of_integers(values: Values) -> Grid:
-    """The range and the stride of raw integers. A round range is preferred if it fits."""
-    low, high = int(values.min()), int(values.max())
+class Extent(NamedTuple):
+    """The least and the greatest of `n` integers."""
+
+    low: int
+    high: int
+    n: int
+
+    @classmethod
+    def of(cls, values: Values, earlier: "Extent | None" = None) -> "Extent":
+        low, high, n = int(values.min()), int(values.max()), len(values)
+        if earlier is None:
+            return cls(low, high, n)
+        return cls(min(low, earlier.low), max(high, earlier.high), n + earlier.n)
+
+
+def of_integers(values: Values, extent: Extent | None = None) -> Grid:
+    """The range and the stride of raw integers. A round range is preferred if it fits.
+
+    It must fit the `extent` of the whole stream, so that a slight misfit cannot add up over blocks.
+    """
+    low, high, n = extent or Extent.of(values)
     above = values.astype(np.uint64) - np.uint64(low % 2**64)
     stride = int(np.gcd.reduce(above[:_SAMPLE]))
     stride = max(1, stride if stride == 1 else int(np.gcd.reduce(above)))
@@ -113,7 +132,7 @@ def of_integers(values: Values) -> Grid:
     for start, stop in [(0, power), (0, decimal)] if low >= 0 else [(-power, power)]:
         first = start + (low - start) % stride
         steps = -((first - stop) // stride)
-        if (steps - (high - low) // stride - 1) * len(values) <= _MOST_OUTSIDE * steps:
+        if (steps - (high - low) // stride - 1) * n <= _MOST_OUTSIDE * steps:
             return Grid(steps, first, stride, estimated=True)
     return Grid((high - low) // stride + 1, low, stride, estimated=True)
 

@@ -38,6 +38,11 @@ def add(findings: Findings, battery: Battery, diagnosis: Diagnosis, *, printed: 
         f"{words.number(np.abs(correlations[1:]).max() + spread)}",
         f"there is no cycle shorter than {battery.counts(Cycle).ruled_out:,} values",
     ]
+    if battery.seeds and battery.seeds.hurried:
+        findings.notes.append(
+            f"Seeds were compared at every distance up to {battery.seeds.searched:,} only. Raise "
+            "the timeout for more."
+        )
     findings.compare("mean", 0.5, battery.counts(Mean).value, (12 * n) ** -0.5)
     findings.compare("variance", 1 / 12, correlations[0] / 12, (180 * n) ** -0.5)
     findings.compare("correlation at lag 1", 0.0, correlations[1], n**-0.5)

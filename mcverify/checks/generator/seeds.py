@@ -1,15 +1,19 @@
 """The calls of a generator with other seeds than that of its long stream."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+
+from numpy.random import Generator
 
 from ...engine.seeding import Agreement, Output, Seeding, probe
 from ...engine.timing import trial_calls
 from ...errors import SubjectError, TooSlowError
 from ...subjects.base import Code
-from . import drivers
+from . import drivers, streams
+from .forms import Values
+from .outcome import MIN_PERIOD
 
 # Each seed may cost the start of a program, so there are few.
 _NEIGHBOURS, _NEIGHBOUR_LENGTH = 16, 512
@@ -17,15 +21,23 @@ _NEIGHBOURS, _NEIGHBOUR_LENGTH = 16, 512
 _PROBE_LENGTH = 256
 # The numbers of seeds that confirm an ignored one. The larger is for values of a bit or two.
 _CONFIRMING = (8, 64)
+# A search for shared streams may take this share of the time that is left.
+_SEARCH_TIME = 0.1
 
 
 class Seeds:
-    """What other seeds have shown. `seeded` says that a seed chooses the stream."""
+    """What other seeds have shown. `seeded` says that a seed chooses the stream.
+
+    The search that found `shared` covered every distance between seeds up to `searched`. With
+    `hurried`, the timeout kept it from going further.
+    """
 
     def __init__(self, subject: Code) -> None:
         self._subject, self.seeded = subject, False
         self.seeding: Seeding | None = None
         self.neighbours: drivers.Neighbours | None = None
+        self.shared: streams.Shared | None = None
+        self.searched, self.hurried, self._seconds_per_seed = 0, False, 0.0
 
     def are_fixed(self) -> bool:
         """Whether all calls give the same values, so that they cannot be joined."""
@@ -49,6 +61,28 @@ class Seeds:
             self.neighbours = subject.run(
                 drivers.neighbours, seeds=_NEIGHBOURS, count=_NEIGHBOUR_LENGTH
             )
+            self._seconds_per_seed = subject.last_run / _NEIGHBOURS
+
+    def search(self, distance: int, length: int, rng: Generator) -> None:
+        """Compare the first `length` values of seeds that are up to `distance` apart."""
+        subject = self._subject
+
+        def starts(seeds: Sequence[int]) -> Values:
+            # A subject may give fewer values than it is asked for.
+            for count in (length, _NEIGHBOUR_LENGTH):
+                with subject.aside("streams"):
+                    rows = subject.run(drivers.starts_from, seeds=seeds, count=count)["rows"]
+                if rows.shape[1] >= length:
+                    break
+            self._seconds_per_seed = subject.last_run / len(seeds)
+            return rows
+
+        wanted = math.isqrt(min(distance, MIN_PERIOD))
+        affordable = _SEARCH_TIME * subject.seconds_left / (self._seconds_per_seed or 1e-9)
+        side = min(wanted, int(affordable - streams.FURTHER_SEEDS) // 2)
+        self.hurried = side < wanted
+        if side > math.isqrt(self.searched):
+            self.shared, self.searched = streams.search(starts, side, rng), side**2
 
     def _starts(self, seeds: int, count: int) -> drivers.Starts:
         return self._subject.run(drivers.starts, seeds=seeds, count=count)

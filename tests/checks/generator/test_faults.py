@@ -132,6 +132,12 @@ def test_a_cycle_longer_than_a_block_is_found():
     assert result.details["structure"]["cycle"]["period"] % 20_000 == 0
 
 
+@pytest.mark.slow
+@pytest.mark.usefixtures("small_blocks")
+def test_a_range_that_is_nearly_round_is_not_held_against_a_long_stream():
+    assert check_generator(lambda n, rng: rng.integers(2047, size=n), rng=1, draws=2**18)
+
+
 def test_a_stated_modulus_shows_what_an_inferred_range_would_hide():
     def lower_half(n, rng):
         return rng.integers(2**30, size=n)

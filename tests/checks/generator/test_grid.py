@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 
 from mcverify import check_generator
 from mcverify.checks.generator.block import as_stream, make_block
+from mcverify.checks.generator.confirmation import by_rank
 from mcverify.checks.generator.grid import Grid, of_fractions, of_integers
+from mcverify.checks.generator.spacing import Spacing
 from studies.correct.generator import GRIDS
 
 
@@ -75,3 +77,69 @@ def test_decimals_are_not_taken_for_a_coarser_grid_that_lies_near_them(monkeypat
     # About one search in a few hundred proposes such a grid.
     monkeypatch.setattr("mcverify.checks.generator.grid._scales", lambda *_: [1000.0, 400.0])
     assert of_fractions(uniform(1000) / 1000).steps == 1000
+
+
+def in_digits(x, digits):
+    return np.array([float(f"{value:.{digits}g}") for value in x])
+
+
+N = 2**16
+ROUNDED = {
+    "12 bits in 3 decimals": lambda: (uniform(2**12, n=N) / 2**12).round(3),
+    "float32, reflected": lambda: 1 - (uniform(2**32, n=N) / 2**32).astype("f4").astype(float),
+    "float16, scaled and printed": lambda: (
+        (uniform(2**15, n=N) / 2**15 * 10).astype("f2").astype(float) / 10
+    ).round(6),
+    "integers in float32, widened": lambda: uniform(2**31, n=N).astype("f4").astype(float),
+    "integers in 6 digits": lambda: in_digits(uniform(2**20, n=N), 6),
+    "just above 1": lambda: uniform(1001, n=N) / 1000 * (1 + 2**-23),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ROUNDED)
+def test_a_good_source_passes_however_it_is_rounded(name):
+    result = check_generator(ROUNDED[name](), rng=1)
+    assert result, result
+    assert result.assumed[0].startswith("The values are")
+
+
+def echoing(u):
+    u[1::16] = u[::16]
+    return u
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("fault", "name"),
+    [
+        (lambda u: u**1.05, "mean"),
+        (lambda u: np.floor(u * 2**15) % 10_000 / 10_000, "uniformity"),
+        (echoing, "serial"),
+        (lambda u: np.floor(u * 100) / 101.3, "resolution"),
+    ],
+)
+def test_rounding_hides_no_larger_fault(fault, name):
+    result = check_generator(fault(uniform(2**53, n=N) / 2**53).astype("f2"), rng=1)
+    assert name in [check.name for check in result.checks if check.verdict == "fail"], result
+
+
+def test_a_rounding_that_was_not_seen_does_not_acquit():
+    words = uniform(2**32) | 2**5
+    result = check_generator(words / 2**32, rng=1)
+    assert result.verdict == "inconclusive"
+    assert "More draws" in repr(result)
+    assert check_generator(words, rng=1).verdict == "fail"
+
+
+def test_the_spacing_is_that_of_the_coarsest_stretch():
+    u = uniform(2**53, n=N) / 2**53
+    assert Spacing.of(1 - u.astype("f2").astype(float)) == Spacing(2**-11, seen=True)
+    assert not Spacing.of(u).seen
+
+
+def test_ranks_make_any_law_uniform_and_keep_the_order():
+    x = (uniform(3) ** 2).astype("u4")
+    ranked = by_rank(x, np.random.default_rng(1))
+    assert np.all(np.diff(x[np.argsort(ranked)].astype(int)) >= 0)
+    assert np.abs(np.bincount(ranked >> 30) - 1024).max() < 5 * 1024**0.5

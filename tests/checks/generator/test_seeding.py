@@ -139,3 +139,38 @@ def test_calls_in_one_second_are_not_joined_although_the_probe_saw_none():
     result = check_generator(lambda n: default_rng(now()).random(n), rng=1, draws=5000)
     assert result, result
     assert "seed is fixed" in result.warnings[0]
+
+
+FEW_STREAMS = {
+    "a byte": lambda seed: seed % 256,
+    "16 bits": lambda seed: seed & 0xFFFF,
+    "23 bits": lambda seed: seed & 0x7FFFFF,
+    "a prime": lambda seed: seed % 10_007,
+    "thousands": lambda seed: seed // 1000,
+    "half precision": lambda seed: int(np.float16(seed / 2**16)),
+    "a short hash": lambda seed: random.Random(seed).randrange(1000),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", FEW_STREAMS)
+def test_few_distinct_streams_fail(name):
+    subject = in_one_call(lambda seed: default_rng(FEW_STREAMS[name](seed)))
+    assert failures(check_generator(subject, rng=1, level="basic", draws=2**16)) == ["seeding"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("reduced", "said"),
+    [
+        (lambda seed: seed % 2**24, "multiple of 2^24"),
+        (lambda seed: seed % (2**31 - 1), ""),
+        (lambda seed: random.Random(seed).getrandbits(24), ""),
+        (lambda seed: seed | 1, "fails at level standard"),
+    ],
+)
+def test_a_seed_may_be_reduced_to_a_state_with_a_fair_period(reduced, said):
+    subject = in_one_call(lambda seed: default_rng(reduced(seed)))
+    result = check_generator(subject, rng=1, level="basic", draws=2**14)
+    assert result, result
+    assert said in " ".join(result.warnings)

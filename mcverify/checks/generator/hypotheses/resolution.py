@@ -6,7 +6,7 @@ may be missing.
 Statistic: the number d of distinct values among the first n.
 
 Validity: n uniform values on k = 255 levels fall on some d of them with a chance of at most
-C(k, d) (d / k)^n. The check fails only where that is below 1e-15. It does not use the inferred grid.
+C(k, d) (d / k)^n. The check fails only where that is below 1e-15, whatever grid was inferred.
 
 Source: none; the limit is a tolerance.
 """

@@ -1,19 +1,23 @@
-"""A seed that is ignored or does not replay; shared or dependent values from 16 consecutive seeds.
+"""A seed that is ignored or does not replay; few distinct streams; related neighbouring ones.
 
-Null: the seed decides the stream, and different seeds give independent ones.
+Null: the seed decides the stream, and different seeds give independent ones. A seed may be reduced
+to one of 2^24 or more states, as the shortest period that passes has so many.
 
 Statistic: those of `engine.reproducibility`; a run of 128 values that two streams share; the
 histogram of two streams' differences modulo 1; and the number of second differences across seeds
-that are near 0.
+that are near 0, all on 16 consecutive seeds. Then the equal streams that `streams.search` finds.
 
 Validity: a replay has no chance in it, and a shared run is bounded as for `cycle`. Differences of
 independent streams modulo 1 are independent uniforms, so the other counts are multinomial or
-binomial. The neighbours are left out if the timeout leaves no room.
+binomial. Two seeds share a stream with a chance of at most 2^-24, which bounds the ties as for
+`collisions`, and the chance that fresh pairs confirm a period. Other seeds are left out if the
+timeout leaves no room.
 
 Source: Matsumoto, Wada, Kuramoto and Ashihara (2007).
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,7 +30,9 @@ from ....stats.multinomial import goodness_of_fit
 from ..battery import Battery
 from ..block import WARM_UP, Words, as_stream, make_block, out_of_range
 from ..forms import Values
-from ..outcome import NOTHING, Harm, StreamOutcome
+from ..outcome import MIN_PERIOD, NOTHING, Harm, StreamOutcome
+from ..phrases import whole
+from ..streams import PAIRS, Shared
 from .cycle import LIKELIEST, WINDOW
 
 # With shorter streams, no run of WINDOW values could be sought at a shift.
@@ -35,6 +41,9 @@ _MIN_LENGTH = 2 * WINDOW
 _NEAR = 2**-7
 _NO_REPLAY = "The seed does not replay the stream. Is it used, and is all of the state set from it?"
 _HASH = "Hash the seed before it becomes the state, as NumPy's SeedSequence does."
+_FEW = "Different seeds share values: only a part of the seed is used, or the state is too small."
+# Two streams are compared on so many bits after they have warmed up.
+_COMPARED_BITS = 64
 
 
 def test(battery: Battery, look: Look) -> Outcome | None:
@@ -45,8 +54,30 @@ def test(battery: Battery, look: Look) -> Outcome | None:
     if seeds.seeding and (message := reproducibility.failure(seeds.seeding)):
         cause = "The seed is ignored." if seeds.seeding.fixed else _NO_REPLAY
         return StreamOutcome(0.0, message, cause, basis="exact", harm="basic")
-    tests = battery.once(_of_neighbours, battery) if seeds.neighbours else []
-    return battery.combine("seeding", look, tests)
+    if not seeds.neighbours:
+        return None
+    tests = battery.once(_of_neighbours, battery)
+    if not look.failed and seeds.neighbours["rows"].shape[1] >= _MIN_LENGTH:
+        # The search goes as far as the stream has, so a state that is this small shows as a cycle.
+        length = WARM_UP + _COMPARED_BITS // max(1, battery.first.grid.levels.bit_length() - 1)
+        seeds.search(battery.position, length, battery.options.generator(f"seeds {battery.n}"))
+    return battery.combine("seeding", look, [*tests, *_of_search(seeds.shared)])
+
+
+def _of_search(shared: Shared | None) -> Iterator[StreamOutcome]:
+    if shared is None:
+        return
+    if shared.period is None or shared.period >= MIN_PERIOD:
+        yield from (replace(ties, cause=_FEW) for ties in shared.ties.outcomes())
+    if shared.period is not None:
+        period = whole(shared.period)
+        message = (
+            f"Seeds that differ by a multiple of {period} give the same stream, so there are at "
+            f"most {period} streams."
+        )
+        few = shared.period < MIN_PERIOD
+        harm: Harm = "basic" if few else "never"
+        yield StreamOutcome(MIN_PERIOD**-PAIRS, message, _FEW if few else "", harm=harm)
 
 
 def _of_neighbours(battery: Battery) -> Iterator[StreamOutcome]:
@@ -81,7 +112,7 @@ def _overlap(rows: Values, first: int) -> StreamOutcome:
             message = f"The seeds {first + i} and {first + i + gap} give the same stream"
             message += f", shifted by {words.counted(shift, 'value')}." if shift else "."
             cause = f"Different seeds share values. {_HASH}"
-            harm: Harm = "basic" if len(set(streams)) == 1 else "standard"
+            harm: Harm = "basic" if len(set(streams)) <= 2 else "standard"
             pvalue = len(rows) * rows.size * LIKELIEST**WINDOW
             return StreamOutcome(pvalue, message, cause, harm=harm)
     return NOTHING

@@ -19,7 +19,7 @@ import numpy as np
 from .... import words
 from ....engine.look import Look
 from ....engine.outcome import Outcome
-from ....stats.counts import Floats, at_least, binomial_pvalue
+from ....stats.counts import at_least, binomial_pvalue
 from ....stats.rounding import TOLERANCE
 from ..battery import Battery
 from ..block import Block, Words
@@ -63,7 +63,7 @@ def confirm(battery: Battery, error: float, look: Look) -> Outcome | None:
     (table,), n = battery.high.totals["uniformity"].values(), battery.n
     error += TOLERANCE / 2
 
-    def intervals(counts: Values, chances: Floats | float) -> StreamOutcome:
+    def intervals(counts: Values, chances: Values | float) -> StreamOutcome:
         pvalues = binomial_pvalue(counts, n, chances - 2 * error, chances + 2 * error)
         return StreamOutcome(pvalues.min() * pvalues.size, harm="basic")
 
@@ -72,12 +72,12 @@ def confirm(battery: Battery, error: float, look: Look) -> Outcome | None:
         intervals(battery.counts(Ends).near, 2.0**-_DEPTHS),
         intervals(edges, np.arange(1, 2**8 + 1) / 2**8),
     ]
-    for cells in 2 ** np.arange(1, len(table.counts).bit_length()):
+    for cells in (2**k for k in range(1, len(table.counts).bit_length())):
         counts = joined(table.counts, cells)
         extremes = intervals(np.array([counts.min(), counts.max()]), 1 / cells)
         tests.append(replace(extremes, pvalue=extremes.pvalue * cells))
-    if (cells := undisturbed_cells(error, n)) >= 2:
-        tests.append(replace(table, counts=joined(table.counts, cells)).test(look, fine=True))
+    if (most := undisturbed_cells(error, n)) >= 2:
+        tests.append(replace(table, counts=joined(table.counts, most)).test(look, fine=True))
     return battery.combine("uniformity", look, tests)
 
 
