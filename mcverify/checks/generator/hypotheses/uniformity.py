@@ -63,18 +63,19 @@ def confirm(battery: Battery, error: float, look: Look) -> Outcome | None:
     (table,), n = battery.high.totals["uniformity"].values(), battery.n
     error += TOLERANCE / 2
 
-    def intervals(counts: Values, chances: Values | float) -> StreamOutcome:
-        pvalues = binomial_pvalue(counts, n, chances - 2 * error, chances + 2 * error)
+    def intervals(counts: Values, chances: Values | float, ends: int) -> StreamOutcome:
+        """Each interval has so many `ends` inside (0, 1)."""
+        pvalues = binomial_pvalue(counts, n, chances - ends * error, chances + ends * error)
         return StreamOutcome(pvalues.min() * pvalues.size, harm="basic")
 
     edges = joined(table.counts, 2**8).cumsum()
     tests = [
-        intervals(battery.counts(Ends).near, 2.0**-_DEPTHS),
-        intervals(edges, np.arange(1, 2**8 + 1) / 2**8),
+        intervals(battery.counts(Ends).near, 2.0**-_DEPTHS, 1),
+        intervals(edges, np.arange(1, 2**8 + 1) / 2**8, 1),
     ]
     for cells in (2**k for k in range(1, len(table.counts).bit_length())):
         counts = joined(table.counts, cells)
-        extremes = intervals(np.array([counts.min(), counts.max()]), 1 / cells)
+        extremes = intervals(np.array([counts.min(), counts.max()]), 1 / cells, 2)
         tests.append(replace(extremes, pvalue=extremes.pvalue * cells))
     if (most := undisturbed_cells(error, n)) >= 2:
         tests.append(replace(table, counts=joined(table.counts, most)).test(look, fine=True))
