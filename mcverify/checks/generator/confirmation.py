@@ -103,7 +103,7 @@ class Confirmation:
     def _is_exact(self) -> bool:
         """Whole numbers in floats are exact too, if neighbours occur throughout their range."""
         grid = self._first.grid
-        return self._whole or (grid.stride > 0 and round(self.spacing.step * grid.steps) <= 1)
+        return self._whole or (grid.stride > 0 and round(self.spacing.closest * grid.steps) <= 1)
 
     def _is_fine(self) -> bool:
         error = self.spacing.error + 1 / self._first.grid.levels

@@ -23,10 +23,12 @@ class Spacing:
     """No rounding was coarser than `step`.
 
     Unless rounding was `seen`, that is only the gap that chance leaves, and more values lower it.
+    Even the narrow parts each have two values as near as `closest`.
     """
 
     step: float
     seen: bool
+    closest: float
 
     @property
     def error(self) -> float:
@@ -41,7 +43,8 @@ class Spacing:
         beyond_chance = narrow[local_surprisal > NO_LUCK]
         step = max(wide.max(initial=0), beyond_chance.max(initial=0))
         seen = surprisal.sum() > NO_LUCK or len(beyond_chance) > 0
-        return cls(min(float(step) or 1, 1 / MIN_LEVELS), bool(seen))
+        step, closest = (min(float(g) or 1, 1 / MIN_LEVELS) for g in (step, narrow.max(initial=0)))
+        return cls(step, bool(seen), closest)
 
 
 def undisturbed_cells(error: float, n: int) -> float:

@@ -91,6 +91,7 @@ ROUNDED = {
         (uniform(2**15, n=N) / 2**15 * 10).astype("f2").astype(float) / 10
     ).round(6),
     "integers in float32, widened": lambda: uniform(2**31, n=N).astype("f4").astype(float),
+    "a few beyond 2^24": lambda: uniform(18 * 10**6, n=N).astype("f4").astype(float),
     "integers in 6 digits": lambda: in_digits(uniform(2**20, n=N), 6),
     "just above 1": lambda: uniform(1001, n=N) / 1000 * (1 + 2**-23),
 }
@@ -134,7 +135,7 @@ def test_a_rounding_that_was_not_seen_does_not_acquit():
 
 def test_the_spacing_is_that_of_the_coarsest_stretch():
     u = uniform(2**53, n=N) / 2**53
-    assert Spacing.of(1 - u.astype("f2").astype(float)) == Spacing(2**-11, seen=True)
+    assert Spacing.of(1 - u.astype("f2").astype(float)).step == 2**-11
     assert not Spacing.of(u).seen
 
 
