@@ -14,7 +14,6 @@ from ...options import Options
 from ...subjects.base import Code, Data
 from . import drivers
 from .battery import SEARCHED
-from .block import as_stream
 from .drivers import BLOCK
 from .forms import SEEDING, Values, as_values, join
 from .seeds import Seeds
@@ -64,7 +63,7 @@ class Pieces(Source[Piece]):
                 self._drawn += gained
                 if is_first:
                     values = self._start = values if from_start else join([self._start, values])
-                yield Piece(as_stream(values), is_first, new_seed)
+                yield Piece(values, is_first, new_seed)
 
     def used(self, planned: int) -> int:
         return self._drawn
@@ -107,6 +106,9 @@ class _Calls(Pieces):
         if not self._asked and not len(values):
             raise SubjectError("The subject returned no values.")
         self.out_of_time, self.seeds.seeded = reply["slow"], reply["seeded"]
+        if reply["fixed"] and not self._fixed:
+            self._fixed = True
+            self.seeds.mark_fixed()
         if reply["note"]:
             self._notes.append(reply["note"])
         if reply["call_size"] and self.seeds.are_fixed():  # Its first call is all that it has.

@@ -1,5 +1,6 @@
 """A seed that is ignored fails `seeding` in every form of generator, and correct code does not."""
 
+import itertools
 import os
 import random
 
@@ -114,3 +115,62 @@ def test_differences_of_rounding_are_only_a_note():
     result = check_generator(threaded, rng=1, draws=FEW)
     assert result, result
     assert "up to rounding" in result.notes[-1]
+
+
+def clock(second_of_call):
+    calls = itertools.count()
+    return lambda: 1_700_000_000 + second_of_call(next(calls))
+
+
+@pytest.mark.parametrize("tick", range(1, 6))
+@pytest.mark.parametrize("takes_count", [True, False])
+def test_a_seed_from_the_clock_only_warns_whenever_the_second_changes(tick, takes_count):
+    now = clock(lambda call: call >= tick)
+    with_count, without = (
+        lambda n: default_rng(now()).random(n),
+        lambda: default_rng(now()).random(2000),
+    )
+    result = check_generator(with_count if takes_count else without, rng=1, draws=5000)
+    assert result, result
+
+
+def test_calls_in_one_second_are_not_joined_although_the_probe_saw_none():
+    now = clock(lambda call: min(call, 4))
+    result = check_generator(lambda n: default_rng(now()).random(n), rng=1, draws=5000)
+    assert result, result
+    assert "seed is fixed" in result.warnings[0]
+
+
+FEW_STREAMS = {
+    "a byte": lambda seed: seed % 256,
+    "16 bits": lambda seed: seed & 0xFFFF,
+    "23 bits": lambda seed: seed & 0x7FFFFF,
+    "a prime": lambda seed: seed % 10_007,
+    "thousands": lambda seed: seed // 1000,
+    "half precision": lambda seed: int(np.float16(seed / 2**16)),
+    "a short hash": lambda seed: random.Random(seed).randrange(1000),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", FEW_STREAMS)
+def test_few_distinct_streams_fail(name):
+    subject = in_one_call(lambda seed: default_rng(FEW_STREAMS[name](seed)))
+    assert failures(check_generator(subject, rng=1, level="basic", draws=2**16)) == ["seeding"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("reduced", "said"),
+    [
+        (lambda seed: seed % 2**24, "multiple of 2^24"),
+        (lambda seed: seed % (2**31 - 1), ""),
+        (lambda seed: random.Random(seed).getrandbits(24), ""),
+        (lambda seed: seed | 1, "fails at level standard"),
+    ],
+)
+def test_a_seed_may_be_reduced_to_a_state_with_a_fair_period(reduced, said):
+    subject = in_one_call(lambda seed: default_rng(reduced(seed)))
+    result = check_generator(subject, rng=1, level="basic", draws=2**14)
+    assert result, result
+    assert said in " ".join(result.warnings)
