@@ -126,7 +126,7 @@ class _Saved(Pieces):
             )
         if max(values.shape) < values.size:
             notes.append("The table was read as one stream, row after row.")
-        flat = as_values(values) if values.dtype.kind == "O" else values.ravel()
+        flat = as_values(values) if values.dtype in (object, np.longdouble) else values.ravel()
         self._values = drivers.narrowed(flat)
 
     def _next(self, size: int) -> Piece:

@@ -1,5 +1,6 @@
 """After the look at an LCG: its figures, warnings and plots, and where a subject departs."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -80,7 +81,7 @@ def _spectral_plots(evidence: Evidence) -> list[Plot]:
 def _departure_plot(lcg: Lcg, values: Sequence[float], match: Match, step: int) -> Plot:
     """The values around the `step` at which they depart, beside the right ones."""
     start = max(0, match.length - _SHOWN // 3)
-    got = [float(value) for value in values[start : start + _SHOWN]]
+    got = [float(x) if abs(x) < 1e300 else math.nan for x in values[start : start + _SHOWN]]
     right = [
         float(match.reading.value(x)) for x in lcg.states(lcg.jump(match.first, start), len(got))
     ]

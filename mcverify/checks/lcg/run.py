@@ -1,6 +1,6 @@
 """`check_lcg`."""
 
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 from ... import words
@@ -74,7 +74,7 @@ def check_lcg(
     if settings["a"] is None or settings["m"] is None:
         raise InputError("check_lcg needs a and m, as in check_lcg(a=65539, c=0, m=2**31).")
     subject = subjects[0] if subjects else subject
-    if isinstance(subject, list | tuple):
+    if isinstance(subject, list | tuple) and all(isinstance(x, Integral) for x in subject):
         subject = as_values(subject)
     return check_from_python(KIND, subject, settings, alpha, rng, draws, timeout, strict)
 

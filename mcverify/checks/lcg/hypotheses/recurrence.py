@@ -38,8 +38,10 @@ def test(evidence: Evidence, look: Look) -> Outcome | None:
             return None
         if where := departure(evidence.lcg, run, match):
             return Outcome.decided(False, _departed(where, run.seed, match.length))
-        if len(set(values)) == 1 and match.first_step is None and evidence.period > 1:
-            return Outcome.decided(False, f"Every value is {values[0]!r}: the state is stuck.")
+        stuck = len(set(values)) == 1 or evidence.lcg.step(match.first) == match.first
+        if stuck and match.first_step is None and evidence.period > 1:
+            message = f"Every value stands for the state {match.first}: the state is stuck."
+            return Outcome.decided(False, message)
     return Outcome.decided(True, f"All {followed(evidence)}.")
 
 
