@@ -19,7 +19,7 @@ from ...targets.law import Law
 from ..mcmc.drivers import Densities
 from ..mcmc.mixing import moved
 from ..mcmc.reference import Reference
-from ..mcmc.seeding import probe_with_state
+from ..mcmc.seeding import before_first_call, probe_with_state
 from ..mcmc.source import MAX_NUMBERS, RUNS, Runs, RunSource
 from ..mcmc.states import StateSpace
 from . import drivers
@@ -47,6 +47,7 @@ class FunctionRuns(RunSource):
         self.subject, self._reference, self._stray = subject, reference, ""
         law = reference.law
         subject.run(drivers.prepare, shape=law.shape, labels=law.labels, densities=densities)
+        before_first_call(subject)
         self._start, self._grows = self._starts(1), "n" in subject.roles
         self._trials: list[_ProbeRun] = []
         factors = (1, _LONGER_TRIAL) if self._grows else (1,)

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import random
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypedDict
@@ -49,6 +50,13 @@ class Walked(TypedDict):
     stray: str
 
 
+class Tried(TypedDict):
+    """The states after one step, and the `next` numbers of the generators that it may have used."""
+
+    ends: NDArray[Any]
+    next: list[float]
+
+
 def prepare(
     callee: Callee,
     shape: Shape,
@@ -92,13 +100,23 @@ def try_singly(callee: Callee, starts: NDArray[Any], data: Sequence[Any] | None)
     raise errors[0]
 
 
-def try_batches(callee: Callee, starts: NDArray[Any], seconds: float) -> NDArray[Any] | None:
-    """The states after one step in batches; None if the kernel refuses those, or takes too long."""
+def use_rows(callee: Callee, starts: NDArray[Any]) -> bool:
+    """From now on hand over one vector as a batch of one row, if the kernel takes that."""
+    try:
+        callee.keep(_convention(callee, lambda x: list(x[:, None].copy()), starts, None))
+    except Exception:
+        return False
+    return True
+
+
+def try_batches(callee: Callee, starts: NDArray[Any], seconds: float, size: int) -> Tried | None:
+    """One step in batches of `size`; None if the kernel refuses those, or takes too long."""
     try:
         with alarm_after(seconds):
-            return walk_batches(callee, starts, 1)["paths"][:, 0]
+            ends = walk_batches(callee, starts, 1, size)["paths"][:, 0]
     except (Exception, Alarm):
         return None
+    return {"ends": ends, "next": [each.random() for each in (callee.rng, np.random, random)]}
 
 
 def walk(callee: Callee, starts: NDArray[Any], steps: int, data: Sequence[Any] | None) -> Walked:
@@ -122,14 +140,14 @@ def walk(callee: Callee, starts: NDArray[Any], steps: int, data: Sequence[Any] |
     return {"paths": paths, "stray": space.stray}
 
 
-def walk_batches(callee: Callee, starts: NDArray[Any], steps: int) -> Walked:
+def walk_batches(callee: Callee, starts: NDArray[Any], steps: int, size: int = BATCH) -> Walked:
     """`walk`, for a kernel that takes many states at once."""
     space, call = callee.recall(_Setup).space, _call(callee)
     paths: list[list[NDArray[Any]]] = []
-    for first in range(0, len(starts), BATCH):
-        block = starts[first : first + BATCH]
+    for first in range(0, len(starts), size):
+        block = starts[first : first + size]
         # Every batch is full, so that none can be taken for one state.
-        x = np.resize(block, (BATCH + (space.size == BATCH), *space.shape))
+        x = np.resize(block, (size + (space.size == size > 1), *space.shape))
         shape = x.shape
         paths.append([])
         for _ in range(steps):

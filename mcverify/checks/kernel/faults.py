@@ -38,12 +38,14 @@ def diagnose(source: ShortRuns, look: Look, steps_made: int, options: Options) -
     if stepper.is_deterministic:
         return "From a given state the kernel always makes the same move. Is a seed set inside it?"
     chains, most = _LONG_CHAINS, DIAGNOSIS_STEPS
-    if stepper.batched:
+    if stepper.takes_batches:
         chains, most = BATCH, max(most, _BATCHED_NUMBERS // exact[0].size)
     count = steps_for_diagnosis(source, steps_made, min(most, options.budget(MOST_STEPS)))
     steps = max(count // chains, min(count // _LONG_CHAINS, _SHORTEST))
     try:
-        paths = np.concatenate([exact[:chains, None], stepper.walk(exact[:chains], steps)], axis=1)
+        paths = np.concatenate(
+            [exact[:chains, None], stepper.walk_quickly(exact[:chains], steps)], axis=1
+        )
     except SubjectError:  # A chain that runs away may overflow, or hang.
         return "The kernel does not keep the target, and a long chain of it ends in an error."
     return from_moves(Moves(paths, starts.law), exact, options.generator("diagnosis"))

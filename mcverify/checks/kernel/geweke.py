@@ -50,7 +50,8 @@ class GewekeStarts(Starts):
         names = [
             f"{name} less its prediction from the data" for name in coordinate_names(law.shape)
         ]
-        self._residuals = Projections(self._residual(self.pilot), names, ", given the data")
+        rng = options.generator("pairs")
+        self._residuals = Projections(self._residual(self.pilot), names, rng, ", given the data")
 
     def draw(self, count: int) -> States:
         x = super().draw(count).x

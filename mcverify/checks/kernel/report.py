@@ -11,6 +11,7 @@ from ...result import Layer, Plot
 from ...words import percent
 from ..iid.report import describe
 from ..mcmc.plots import band
+from ..mcmc.precision import assumed_of
 from .evidence import ShortChains
 from .hypotheses.movement import SMALLEST_REGION
 from .hypotheses.rank import Ranks
@@ -19,6 +20,8 @@ from .hypotheses.rank import Ranks
 def add(findings: Findings, chains: ShortChains, look: Look, alpha: float) -> None:
     if chains.end_points is not None:
         describe(findings, chains.end_points, look, alpha)
+    else:
+        findings.assumed += assumed_of(chains.roundings, chains.names)
     findings.details |= {
         "chains": chains.count,
         "acceptance_rate": chains.acceptance_rate,

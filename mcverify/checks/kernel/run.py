@@ -16,10 +16,10 @@ from ..mcmc.experiment import ChainExperiment
 from ..mcmc.reference import Reference
 from ..mcmc.starts import Starts
 from . import KIND
+from .confirmation import judge
 from .drivers import BATCH
-from .experiment import KernelExperiment
 from .geweke import GewekeStarts
-from .source import LongRuns, ShortRuns
+from .source import LongRuns
 from .stepper import Stepper
 
 
@@ -105,11 +105,14 @@ def run(
     law = law_of(target, replace(options, seed=derive_seed(options.seed, "trusted")))
     findings.target = law.text if simulate is None else f"the posteriors of the prior {law.text}"
     densities = densities_for(subject.roles, target, law)
-    try:
+
+    def new_starts(options: Options) -> Starts:
         if simulate is None:
-            starts = Starts(law, options, sampler)
-        else:
-            starts = GewekeStarts(law, options, sampler, simulate, loglikelihood)
+            return Starts(law, options, sampler)
+        return GewekeStarts(law, options, sampler, simulate, loglikelihood)
+
+    try:
+        starts = new_starts(options)
     except NoEvidenceError:
         if simulate is not None or reversible or not law.has_density:
             raise
@@ -119,9 +122,7 @@ def run(
         _run_as_chain(stepper, reference, options, findings)
         return
     stepper = Stepper(subject, law, densities, starts.pilot.x, starts.pilot.data, states)
-    source = ShortRuns(stepper, starts, options.generator("kernel"), reversible=reversible)
-    experiment = KernelExperiment(source, options)
-    run_experiment(source, experiment, source.schedule(options), options, findings)
+    judge(stepper, starts, new_starts, options, findings, reversible=reversible)
 
 
 def _run_as_chain(

@@ -1,11 +1,10 @@
 """How a kernel is stepped: one state a call, or a batch if trial calls show that to be safe.
 
-Code for one state may accept an array too, and then share one random number among its elements.
-Each element is still a right chain, but the tests need them independent. One state a call is
-always valid, so it is used whenever the trial calls leave a doubt.
+One state a call is always valid. That batches are as good is a guess, so some chains still go one
+state a call, and a failure is confirmed on such chains alone.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...assumptions import Assumption
 from ...engine.seeding import Output, Seeding
 from ...engine.timing import trial_calls
 from ...errors import InputError, SubjectError, SubjectTimeoutError
@@ -20,28 +20,33 @@ from ...subjects.base import Code
 from ...targets.law import Law
 from ..mcmc.drivers import Densities
 from ..mcmc.mixing import moved
-from ..mcmc.seeding import probe_with_state
+from ..mcmc.seeding import before_first_call, probe_with_state
 from . import drivers
+from .batching import BatchTrials
 
 _TRIAL_STARTS = 16
-_REPEATS = 32
-# Code for one state may loop until all of a batch is accepted at once, which is never.
-_BATCH_SECONDS = 3.0
-# The variance of a batch's total over that of independent elements. Chance puts it outside these
-# for one statistic in 20,000; a correlation of 0.02 between elements makes it 6.
-_USUAL_DISPERSION = (0.25, 2.4)
-# Fewer rare events than this say nothing about their dispersion.
-_FEWEST_EVENTS = 32
-# Two shares of moves from 1,024 steps each differ by more than this only if the kernels differ.
-_SAME_RATE = 0.12
+# Beside batches that were not declared, one chain in so many goes one state a call.
+_SINGLY = 64
 _NUMBERS_A_CALL = 2**19
 # The chains and steps that probe the seeding. After 120 or 840 calls, a counter with a short period
 # is back where it began.
 _SEED_CHAINS, _SEED_STEPS = (30, 210), 4
 
+INDEPENDENT = Assumption(
+    "the states of a batch move independently, each as it would alone",
+    'Say how the kernel is to be called, with states="batch" or states="one".',
+)
+ONE_VECTOR = Assumption(
+    "the kernel is meant for one vector a call, and not only for a batch with a state in each row",
+    INDEPENDENT.remedy,
+)
+
 
 class Stepper:
-    """A kernel that is ready to be walked. `states` is the setting of that name."""
+    """A kernel that is ready to be walked. `states` is the setting of that name.
+
+    `guess` is what the present way of calling it rests on.
+    """
 
     def __init__(
         self,
@@ -70,14 +75,14 @@ class Stepper:
         can_batch = data is None and law.labels is None
         if states == "batch" and not can_batch:
             raise InputError("Labels, and states with data of their own, go one at a time.")
-        self.batched = states == "batch"
+        before_first_call(subject)
+        self._call, self._starts, self._data = subject.call, starts[: drivers.BATCH], data
+        self.batched = self.takes_batches = states == "batch"
+        self.guess: Assumption | None = None
+        self._takes_one = self._may_mean_rows = False
         if not self.batched:
-            self._choose(starts[: drivers.BATCH], data, can_batch and states is None)
-        if self.batched:
-            subject.call += f", on batches of {drivers.BATCH} states"
-        few, before = slice(drivers.BATCH if self.batched else _TRIAL_STARTS), subject.seconds
-        steps = len(self.walk(starts[few], 1, data and data[few]))
-        self.pace = (subject.seconds - before) / steps
+            self._choose(may_batch=can_batch and states is None)
+        self._time()
         with subject.aside("seeding"):
             trials = [partial(self._trial, starts[:n], data and data[:n]) for n in _SEED_CHAINS]
             self._seeding = probe_with_state(subject, trials)
@@ -92,21 +97,50 @@ class Stepper:
         fixed = self.is_deterministic and is_wrong and self._seeding.takes == "seed"
         return replace(self._seeding, fixed=fixed)
 
+    def drop_guess(self) -> bool:
+        """Go on to the way of calling that does without the `guess`, if there is one."""
+        if self.guess == ONE_VECTOR:
+            self.guess = None
+            return self.subject.run(drivers.use_rows, starts=self._starts[:_TRIAL_STARTS])
+        if self._takes_one:
+            self.batched, self.guess = False, ONE_VECTOR if self._may_mean_rows else None
+            self._time()
+        return self._takes_one
+
     def walk(
         self, starts: NDArray[Any], steps: int, data: Sequence[Any] | None = None
     ) -> NDArray[Any]:
         """The states after each step, shape ``(starts, steps, *shape)``."""
-        parts = []
+        singly = len(starts) // _SINGLY * self._takes_one if self.batched else len(starts)
+        parts = [
+            *self._walked(starts[:singly], steps, data, batched=False),
+            *self._walked(starts[singly:], steps, None, batched=True),
+        ]
+        return np.concatenate(parts)
+
+    def walk_quickly(self, starts: NDArray[Any], steps: int) -> NDArray[Any]:
+        """`walk` in batches wherever trial calls allowed them, for what decides no verdict."""
+        return np.concatenate(list(self._walked(starts, steps, None, batched=self.takes_batches)))
+
+    def _walked(
+        self, starts: NDArray[Any], steps: int, data: Sequence[Any] | None, *, batched: bool
+    ) -> Iterator[NDArray[Any]]:
         size = max(1, _NUMBERS_A_CALL // max(1, steps * starts[:1].size))
         for first in range(0, len(starts), size):
             block, own = starts[first : first + size], data and data[first : first + size]
-            if self.batched:
+            if batched:
                 reply = self.subject.run(drivers.walk_batches, starts=block, steps=steps)
             else:
                 reply = self.subject.run(drivers.walk, starts=block, steps=steps, data=own)
-            parts.append(reply["paths"])
             self.stray = reply["stray"]
-        return np.concatenate(parts)
+            yield reply["paths"]
+
+    def _time(self) -> None:
+        subject, data = self.subject, self._data
+        subject.call = self._call + f", on batches of {drivers.BATCH} states" * self.batched
+        few, before = slice(drivers.BATCH if self.batched else _TRIAL_STARTS), subject.seconds
+        steps = len(self.walk(self._starts[few], 1, data and data[few]))
+        self.pace = (subject.seconds - before) / steps
 
     def _trial(self, starts: NDArray[Any], data: Sequence[Any] | None) -> Output:
         """If the kernel is random, each move is taken to recur with a chance of at most 1/e."""
@@ -114,59 +148,26 @@ class Stepper:
             paths = self.walk(starts, _SEED_STEPS, data)
         return Output(paths, moved(np.concatenate([starts[:, None], paths], axis=1)).sum())
 
-    def _choose(self, starts: NDArray[Any], data: Sequence[Any] | None, may_batch: bool) -> None:
-        refusal, singly = None, None
+    def _choose(self, *, may_batch: bool) -> None:
+        refusal, few = None, slice(_TRIAL_STARTS)
         try:
-            few = slice(_TRIAL_STARTS)
             may_batch &= self.subject.run(
-                drivers.try_singly, starts=starts[few], data=data and data[few]
+                drivers.try_singly, starts=self._starts[few], data=self._data and self._data[few]
             )
         except SubjectTimeoutError:
             raise
         except SubjectError as error:
             refusal = error
-        moves = self._batch_moves(starts) if may_batch else None
-        if moves is not None and _independent(moves):
-            if refusal is None:
-                several = np.concatenate([starts] * 4)
-                singly = (self.walk(several, 1)[:, 0] - several).reshape(-1, moves.shape[2])
-            self.batched = singly is None or _same_kernel(moves, singly)
+        self._takes_one = refusal is None
+        if may_batch and (trials := BatchTrials(self.subject, self._starts)).are_independent():
+            alike = refusal is not None or trials.row_is_like_a_state()
+            # Code for rows may take one vector for as many states, and move it wrongly.
+            self._may_mean_rows = self._starts.ndim > 1 and not alike
+            self.batched = self.takes_batches = refusal is not None or (
+                alike is not False and trials.are_like_single_calls()
+            )
+            self.guess = (
+                INDEPENDENT if self.batched else ONE_VECTOR if self._may_mean_rows else None
+            )
         if refusal is not None and not self.batched:
             raise refusal
-
-    def _batch_moves(self, starts: NDArray[Any]) -> NDArray[Any] | None:
-        """Displacements in repeated calls on one batch, shape ``(calls, states, coordinates)``."""
-        batch = np.resize(starts, (drivers.BATCH, *starts.shape[1:]))
-        repeated = np.concatenate([batch] * _REPEATS)
-        seconds = min(_BATCH_SECONDS, self.subject.seconds_left / 4)
-        ends = self.subject.run(drivers.try_batches, starts=repeated, seconds=seconds)
-        if ends is None:
-            return None
-        return (ends.astype(float) - repeated).reshape(_REPEATS, drivers.BATCH, -1)
-
-
-def _independent(moves: NDArray[Any]) -> bool:
-    """Whether the elements of a batch move, and do so without regard to each other."""
-    if not np.isfinite(moves).all() or moves.any(axis=(0, 2)).mean() < 0.1:
-        return False
-    ends, sizes = moves[..., [0, -1]], np.abs(moves).sum(axis=2, keepdims=True)
-    above = [values > np.median(values, axis=0) for values in (ends, np.abs(ends), sizes)]
-    events = np.concatenate([ends != 0, sizes > 0, *above], axis=2)
-    observed = events.sum(axis=1).var(axis=0, ddof=1)
-    expected = events.var(axis=0, ddof=1).sum(axis=0)
-    ratios = (observed / np.maximum(expected, 1e-9))[expected * _REPEATS >= _FEWEST_EVENTS]
-    low, high = _USUAL_DISPERSION
-    return len(ratios) > 0 and bool(np.all((low < ratios) & (ratios < high)))
-
-
-def _same_kernel(moves: NDArray[Any], singly: NDArray[Any]) -> bool:
-    """Whether the batch is not being taken for one state with many coordinates.
-
-    A kernel for batches of vectors may in turn take one vector for a batch, and move it at a wrong
-    rate. So for vectors only the freedom of the moves is compared.
-    """
-    together = moves.reshape(-1, moves.shape[2])[: len(singly)]
-    if moves.shape[2] == 1:
-        return bool(abs(np.mean(together != 0) - np.mean(singly != 0)) < _SAME_RATE)
-    ranks = [np.linalg.matrix_rank(np.nan_to_num(m), rtol=1e-9) for m in (together, singly)]
-    return bool(ranks[0] >= ranks[1])

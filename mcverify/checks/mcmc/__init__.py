@@ -28,7 +28,7 @@ def state_names(qualifiers: tuple[str, ...], *nouns: str) -> list[str]:
 PATH_CHECKS = declare(
     __name__,
     CheckSpec("support", 0.1, "exact", "Every state is one that the target can take."),
-    CheckSpec("escape", 1, "bound", "The chain does not run off."),
+    CheckSpec("escape", 1, "asymptotic", "The chain does not run off."),
 )
 LAW_CHECKS = declare(
     __name__,

@@ -3,11 +3,13 @@
 This gives the checks ``fit`` and ``log-density``; the file of ``fit`` says why it is valid.
 """
 
+import copy
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +29,7 @@ _FEWEST = 20
 # Tolerance: unvisited mass under this many standard errors is too little to bias other statistics.
 _HARMLESS = 0.5
 # Tolerance: the share of the target that may go unvisited in a pass, or its standard errors.
-_MISSED, _MISSED_ERRORS = 0.005, 6
+MISSED, _MISSED_ERRORS = 0.005, 6
 # Tolerance: a rarely visited cell is left out if its share and its mass differ by this factor.
 _MISMATCH = 1.5
 _WRONG = (
@@ -72,6 +74,14 @@ class Comparison:
                 self._observed_inside &= counted.observed_inside
                 self._expected_inside &= counted.expected_inside
 
+    def within(self, observed: Mask, expected: Mask) -> Self:
+        """The same comparison, of only the chosen states and exact draws."""
+        narrower = copy.copy(self)
+        vars(narrower).pop("outcomes", None)
+        narrower._observed_inside = self._observed_inside & observed
+        narrower._expected_inside = self._expected_inside & expected
+        return narrower
+
     @cached_property
     def outcomes(self) -> dict[str, Outcome]:
         """By statistic. Half of each one's share goes to its scores, and half to its regions."""
@@ -85,7 +95,7 @@ class Comparison:
         for counted in self._counted:
             observed, expected = counted.outside
             allowed = max(
-                _MISSED, _MISSED_ERRORS * math.sqrt(max(observed, expected) / self.effective)
+                MISSED, _MISSED_ERRORS * math.sqrt(max(observed, expected) / self.effective)
             )
             if abs(observed - expected) > allowed:
                 partition = counted.partition

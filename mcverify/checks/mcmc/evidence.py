@@ -1,26 +1,30 @@
 """Long chains as their checks see them: how they are rounded, how they mix, and how they fit."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...stats.rounding import Rounding, infer_rounding
+from ...stats.counts import Floats
+from ...stats.rounding import Rounding
 from .comparison import Comparison
 from .faults.moves import Moves, rejections_dropped
 from .mixing import MIN_LENGTH, Mixing, estimate_mixing, thinning, with_slowest_direction
+from .neighbourhood import neighbourhood
+from .precision import is_coarse, is_discrete, rounded, rounding_of
 from .reference import Reference
 from .source import Runs
-from .statistics import Columns, coordinate_names, partitions_of, robust_units, statistics_of
+from .statistics import Columns, coordinate_names, partitions_of, statistics_of
 
 _CELLS = 48
 _EXACT_PER_EFFECTIVE, _FEWEST_EXACT, _MOST_EXACT_NUMBERS = 4, 2**14, 2**20
 _LATE_STATES = 2**14
 # Tolerance: independent draws have an autocorrelation time of 1, and an estimate below this.
 _CORRELATED = 1.3
-# Tolerance: the coarsest rounding in standard deviations, and the fewest values of a coordinate.
-_COARSEST, _FEWEST_VALUES = 0.25, 12
+# Tolerance: the fewest values of a continuous coordinate.
+_FEWEST_VALUES = 12
 
 
 class Chains:
@@ -40,6 +44,7 @@ class Chains:
         self.mixing: Mixing | None = None
         self.thinned: NDArray[Any] | None = None
         self.exact: NDArray[Any] | None = None
+        self.exact_series: Columns = {}
         self.comparison: Comparison | None = None
 
     @property
@@ -53,24 +58,46 @@ class Chains:
     @cached_property
     def pilot(self) -> NDArray[Any] | None:
         """Exact draws that no test uses, if there are any. Ask only once the states are finite."""
-        self.reference.locate(self._late)
+        self.reference.locate(self.sample)
         return self.reference.pilot
 
     @cached_property
     def roundings(self) -> list[Rounding]:
-        columns = self._late.reshape(len(self._late), -1).T
-        return [Rounding() if self.law.discrete else infer_rounding(x) for x in columns]
+        if self.law.discrete:
+            return [Rounding() for _ in coordinate_names(self.law.shape)]
+        return [rounding_of(x, exact) for x, exact in self._columns]
 
     @cached_property
     def too_coarse(self) -> str:
-        """In words, a coordinate of a continuous target whose values are too coarse to test."""
-        columns = self._late.reshape(len(self._late), -1).T.astype(float)
-        each = zip(coordinate_names(self.law.shape), self.roundings, columns, strict=True)
-        for name, rounding, x in () if self.law.discrete else each:
+        """In words, a coordinate whose values are too coarse to test, and not the target's own."""
+        each = zip(coordinate_names(self.law.shape), self.roundings, self._columns, strict=True)
+        for name, rounding, (x, exact) in () if self.law.discrete else each:
+            kept = len(np.unique(rounded(exact, [rounding]))) == len(np.unique(exact))
+            if self.pilot is not None and is_discrete(exact) and kept:
+                continue
             few = 1 < len(np.unique(x)) < _FEWEST_VALUES
-            if few or np.median(rounding.step(x)) > _COARSEST * robust_units(x)[1]:
+            if few or is_coarse(rounding, x):
                 return f"The values of {name} are {'very few' if few else rounding}"
         return ""
+
+    @cached_property
+    def statistics(self) -> Callable[[NDArray[Any]], dict[str, Floats]]:
+        pilot = self.sample if self.pilot is None else self.pilot
+        return statistics_of(self.law, pilot, self.reference.options.generator("pairs"))
+
+    @cached_property
+    def sample_series(self) -> Columns:
+        return self.statistics(self.sample)
+
+    @cached_property
+    def local_comparison(self) -> Comparison:
+        """The `comparison` within the modes that the chains visit, whatever their shapes."""
+        assert self.comparison is not None
+        assert self.thinned is not None
+        assert self.exact is not None
+        assert self.pilot is not None
+        pilot = rounded(self.pilot, self.roundings)
+        return self.comparison.within(*neighbourhood(self.law, self.thinned, self.exact, pilot))
 
     @cached_property
     def like_accepted_moves(self) -> bool:
@@ -80,9 +107,9 @@ class Chains:
         return rejections_dropped(Moves(self.kept, self.law), self.pilot, np.random.default_rng(0))
 
     def analyse(self) -> None:
-        law, stride = self.law, thinning(self.values)
-        pilot = self._late if self.pilot is None else self.pilot
-        states, statistics = np.nan_to_num(self.values[:, ::stride]), statistics_of(law, pilot)
+        law, stride, statistics = self.law, thinning(self.values), self.statistics
+        pilot = self.sample if self.pilot is None else self.pilot
+        states = np.nan_to_num(self.values[:, ::stride])
         self.series = series = {
             name: values.reshape(states.shape[:2])
             for name, values in statistics(self._states(states)).items()
@@ -94,30 +121,28 @@ class Chains:
         if self.too_coarse or not mixing.testable:
             return
         self.thinned = states[:, mixing.burn_in :]
-        if self.pilot is not None:
-            most = max(_FEWEST_EXACT, _MOST_EXACT_NUMBERS // pilot[0].size)
-            count = int(np.clip(_EXACT_PER_EFFECTIVE * mixing.effective, _FEWEST_EXACT, most))
-            self.exact = self._rounded(self.reference.draws(count))
-            partitions = partitions_of(statistics(self._rounded(pilot)), law, _CELLS)
+        most = max(_FEWEST_EXACT, _MOST_EXACT_NUMBERS // pilot[0].size)
+        count = int(np.clip(_EXACT_PER_EFFECTIVE * mixing.effective, _FEWEST_EXACT, most))
+        exact = None if self.pilot is None else self.reference.draws(count)
+        if exact is not None:
+            self.exact = rounded(exact, self.roundings)
+            self.exact_series = statistics(self.exact)
+            partitions = partitions_of(statistics(rounded(pilot, self.roundings)), law, _CELLS)
             kept = {name: values[:, mixing.burn_in :] for name, values in series.items()}
-            self.comparison = Comparison(partitions, kept, statistics(self.exact), mixing)
+            self.comparison = Comparison(partitions, kept, self.exact_series, mixing)
 
     @cached_property
-    def _late(self) -> NDArray[Any]:
+    def sample(self) -> NDArray[Any]:
         """States from all over the second half."""
         count, length = self.values.shape[:2]
         return self._states(self.values[:, length // 2 :: 1 + count * length // (2 * _LATE_STATES)])
 
+    @property
+    def _columns(self) -> list[tuple[NDArray[Any], NDArray[Any]]]:
+        """Each coordinate of the `sample`, with that of exact draws or else with itself."""
+        both = (self.sample, self.sample if self.pilot is None else self.pilot)
+        x, exact = (states.reshape(len(states), -1).T for states in both)
+        return list(zip(x, exact, strict=True))
+
     def _states(self, chains: NDArray[Any]) -> NDArray[Any]:
         return chains.reshape(-1, *self.law.shape)
-
-    def _rounded(self, exact: NDArray[Any]) -> NDArray[Any]:
-        """Exact draws, rounded as a saved chain was."""
-        x = exact.reshape(len(exact), -1).astype(float)
-        for column, rounding in zip(x.T, self.roundings, strict=True):
-            if rounding.form in ("grid", "digits"):
-                half = rounding.step(column) / 2
-                column[:] = rounding.boundary(column + half) - half
-            elif rounding.form != "double":
-                column[:] = column.astype(np.float32 if rounding.form == "single" else np.float16)
-        return x.reshape(exact.shape)

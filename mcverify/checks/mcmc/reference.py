@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...assumptions import Assumption
 from ...errors import InputError, NoEvidenceError
 from ...options import Options
 from ...targets.density import Density, box_of
@@ -15,8 +16,6 @@ from .starts import Starts
 from .statistics import log_density
 
 _HINTS = 4096
-# Tolerance: if more of a chain lies outside all exact draws, integration may have missed a peak.
-_OUTSIDE = 0.02
 _CANDIDATES = 64
 
 
@@ -25,7 +24,7 @@ class Reference:
 
     def __init__(self, target: Any, law: Law, options: Options, sampler: Any) -> None:
         self._target = unnamed(target)
-        self.law, self._options, self._sampler = law, options, sampler
+        self.law, self.options, self._sampler = law, options, sampler
         self._starts: Starts | None = None
         self._tried, self._rng = False, options.generator("x0")
         self._drawn: NDArray[Any] = np.zeros((0, *law.shape))
@@ -39,24 +38,35 @@ class Reference:
     def all_drawn(self) -> NDArray[Any] | None:
         return None if self.pilot is None else np.concatenate([self.pilot, self._drawn])
 
+    @property
+    def assumed(self) -> list[Assumption]:
+        return [] if self._starts is None else self._starts.assumed
+
     def locate(self, states: NDArray[Any]) -> None:
         """Set up the exact draws, given states that show where the target's mass may lie."""
-        hints = states[:: -(-len(states) // _HINTS)].astype(float)
-        if self._starts is not None:
-            pilot = self._starts.pilot.x
-            outside = (hints < pilot.min(axis=0)) | (hints > pilot.max(axis=0))
-            if outside.mean() < _OUTSIDE:
-                return
-        elif self._tried:
-            return
-        self.law.look_near(hints)
-        self._begin()
+        if not self._tried:
+            self.law.look_near(states[:: -(-len(states) // _HINTS)].astype(float))
+            self._begin()
 
-    def draws(self, count: int) -> NDArray[Any]:
-        """At least `count` exact draws, or all that there are. The pilot's are not among them."""
+    def revise(self, states: NDArray[Any]) -> bool:
+        """Begin the draws again if `states` show that they were not exact, and say so."""
+        refuted = self._starts is not None and self._starts.are_refuted_by(states)
+        if refuted:
+            self._begin()
+        return refuted
+
+    def draws(self, count: int) -> NDArray[Any] | None:
+        """At least `count` exact draws, or all that there are. The pilot's are not among them.
+
+        None if the density turns out to be too hard to draw from.
+        """
         assert self._starts is not None
         if len(self._drawn) < count:
-            more = self._starts.draw(count - len(self._drawn)).x
+            try:
+                more = self._starts.draw(count - len(self._drawn)).x
+            except NoEvidenceError:
+                self._starts = None
+                return None
             self._drawn = np.concatenate([self._drawn, more])
         return self._drawn
 
@@ -89,4 +99,4 @@ class Reference:
         self._starts, self._tried, self._drawn = None, True, self._drawn[:0]
         excused = [NoEvidenceError] if self.law.has_density else []
         with contextlib.suppress(*excused):
-            self._starts = Starts(self.law, self._options, self._sampler)
+            self._starts = Starts(self.law, self.options, self._sampler)

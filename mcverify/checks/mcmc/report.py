@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from ...assumptions import Assumption
 from ...engine.findings import Findings
 from ...engine.look import Look
 from ...engine.schedule import is_in_doubt
@@ -17,11 +18,16 @@ from . import plots
 from .evidence import Chains
 from .hypotheses.stein import variance_error
 from .mixing import moved
+from .precision import assumed_of
 from .statistics import coordinate_names, robust_units
 
 # Ranking takes a fifth of a second for a million numbers, so of many coordinates the slowest do.
 _RANKED = 2**22
 _PLOTTED = 2**18
+_ALL_MODES = Assumption(
+    "the target has no mode that the chain never visits",
+    "There are no exact draws of it: give a sampler to rule that out.",
+)
 
 
 def add(findings: Findings, chains: Chains, look: Look, alpha: float) -> None:
@@ -35,8 +41,19 @@ def add(findings: Findings, chains: Chains, look: Look, alpha: float) -> None:
             findings.notes.append("A check came near to failing. A longer chain would settle that.")
     if not chains.too_short:
         _describe(findings, chains)
+    if chains.mixing is not None:
+        _rounding(findings, chains)
     if not look.failed:
         _rule_out(findings, chains, look, alpha)
+
+
+def _rounding(findings: Findings, chains: Chains) -> None:
+    findings.assumed += assumed_of(chains.roundings, coordinate_names(chains.law.shape))
+    short = [r for r in chains.roundings if r.form in ("half", "bfloat") and r.scale]
+    if short:
+        findings.warnings.append(
+            f"The states are {short[0]}, which is coarse. A fault within that rounding cannot show."
+        )
 
 
 def _rule_out(findings: Findings, chains: Chains, look: Look, alpha: float) -> None:
@@ -53,10 +70,7 @@ def _rule_out(findings: Findings, chains: Chains, look: Look, alpha: float) -> N
             f"the variance along each axis is within about {100 * within:.2g}% of the target's, "
             "in the region that the chain visits"
         )
-        findings.notes.append(
-            "There are no exact draws of this target, so a mode that the chain never visits "
-            "would go unseen. Give a sampler to rule that out."
-        )
+        findings.assumed.append(_ALL_MODES)
 
 
 def _describe(findings: Findings, chains: Chains) -> None:

@@ -9,6 +9,13 @@ from ...subjects.base import Code
 from . import drivers
 
 
+def before_first_call(subject: Code) -> None:
+    """Save the state of a subject that takes `seed`: its first seed may start a generator."""
+    if subject.takes == "seed":
+        with subject.aside("copies"):
+            subject.run(drivers.save_state)
+
+
 def probe_with_state(subject: Code, trials: Sequence[Callable[[], Output]]) -> Seeding:
     """`probe`, but a replay that differs is tried again on copies, which start in one state.
 
@@ -24,8 +31,11 @@ def probe_with_state(subject: Code, trials: Sequence[Callable[[], Output]]) -> S
         return trial()
 
     with subject.aside("copies"):
-        if not subject.run(drivers.can_copy):
+        if not subject.run(drivers.save_state):
             return replace(seeding, takes="")
-        of_copies = probe(subject, [partial(on_a_copy, trial) for trial in trials])
-        subject.run(drivers.swap, copy=False)
+        try:
+            of_copies = probe(subject, [partial(on_a_copy, trial) for trial in trials])
+        finally:
+            if subject.seconds_left > 0:
+                subject.run(drivers.swap, copy=False)
     return seeding if of_copies.fixed else of_copies

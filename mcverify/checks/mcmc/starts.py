@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...assumptions import Assumption
 from ...errors import InputError, NoEvidenceError
 from ...options import Options, derive_seed
 from ...stats.autocorrelation import effective_size, normal_scores
@@ -20,6 +21,8 @@ from .statistics import statistics_of
 
 # Tolerance: the estimated autocorrelation time of a few thousand independent draws is below this.
 _CORRELATED = 1.5
+# How often a run is judged again against a law that its states have shown to be incomplete.
+MOST_REVISIONS = 4
 _COLUMNS_TIMED, _FEWEST_TRUSTED = 16, 100
 
 
@@ -55,7 +58,19 @@ class Starts:
             self.pilot_size = min(self.pilot_size, len(self._stock) // 5)
             self.most = len(self._stock) - self.pilot_size
         self.pilot = self.draw(self.pilot_size)
-        self._statistics = statistics_of(law, self.pilot.x)
+        self._statistics = statistics_of(law, self.pilot.x, options.generator("pairs"))
+        self._revision = law.revision, self._source.revision
+
+    @property
+    def assumed(self) -> list[Assumption]:
+        """What the exactness of the draws rests on."""
+        return list(dict.fromkeys([*self._source.assumed, *self.law.assumed]))
+
+    def are_refuted_by(self, states: NDArray[Any]) -> bool:
+        """Mend a numerical law where `states` lie, and say if it has changed since the pilot."""
+        for law in {self.law, self._source} if self.assumed else ():
+            law.look_near(states.astype(float))
+        return self._revision != (self.law.revision, self._source.revision)
 
     def draw(self, count: int) -> States:
         if self._stock is None:

@@ -5,7 +5,7 @@ Both are fitted to a pilot sample that no test uses, so to the tests they are fi
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from scipy import special
 
 from ...stats.counts import Floats
+from ...stats.rounding import TOLERANCE
 from ...stats.scores import hermite_scores
 from ...targets.law import Law
-from ...targets.vectors import some_pairs
 from ...words import number
+from .precision import is_whole, scale_of_draws
 
 # The values of each statistic, by its name.
 Columns = Mapping[str, Floats]
@@ -29,6 +30,8 @@ _INLIERS = 6.0
 _ROUNDING = 1e-9
 # Stands for the log of a density of zero.
 _FLOOR = -1e300
+# Up to 4 coordinates have no more pairs than this.
+_PAIRS = 6
 
 
 def coordinate_names(shape: tuple[int, ...]) -> list[str]:
@@ -58,10 +61,21 @@ def whitening(standard: Floats) -> Floats:
     return axes[:, free] / np.sqrt(spectrum[free])
 
 
+def chosen_pairs(dim: int, rng: np.random.Generator) -> list[tuple[int, int]]:
+    """All pairs of a few coordinates. Of many, some neighbours and some others, at random."""
+    if dim * (dim - 1) // 2 <= _PAIRS:
+        return list(combinations(range(dim), 2))
+    neighbours = [(i, i + 1) for i in rng.permutation(dim - 1)[: _PAIRS // 2].tolist()]
+    others = np.sort([rng.choice(dim, 2, replace=False) for _ in range(_PAIRS // 2)]).tolist()
+    return sorted({*neighbours, *((i, j) for i, j in others)})
+
+
 class Projections:
     """Coordinates and, for vectors, the directions in which their dependence shows."""
 
-    def __init__(self, pilot: NDArray[Any], names: list[str], of: str = "") -> None:
+    def __init__(
+        self, pilot: NDArray[Any], names: list[str], rng: np.random.Generator, of: str = ""
+    ) -> None:
         self.names, self._of = names, of
         x = pilot.reshape(len(pilot), -1).astype(float)
         self._centre, self._spread = robust_units(x)
@@ -71,7 +85,7 @@ class Projections:
         standard = (x - self._centre) / self._spread
         self._whiten = whitening(standard[inliers(standard)])
         unit, directions = np.eye(len(names)), {}
-        for i, j in some_pairs(len(names))[:: 1 if len(names) < 5 else 3]:
+        for i, j in chosen_pairs(len(names), rng):
             directions[f"the standardised sum of {names[i]} and {names[j]}"] = unit[i] + unit[j]
             directions[f"the standardised difference of {names[i]} and {names[j]}"] = (
                 unit[i] - unit[j]
@@ -94,9 +108,11 @@ class Projections:
         return found
 
 
-def statistics_of(law: Law, pilot: NDArray[Any]) -> Callable[[NDArray[Any]], dict[str, Floats]]:
+def statistics_of(
+    law: Law, pilot: NDArray[Any], rng: np.random.Generator
+) -> Callable[[NDArray[Any]], dict[str, Floats]]:
     """A function that gives each statistic of states: the coordinates first, by name."""
-    projections = Projections(pilot, coordinate_names(law.shape))
+    projections = Projections(pilot, coordinate_names(law.shape), rng)
     if not law.has_density:
         return projections.columns
     return lambda x: projections.columns(x) | {LOG_DENSITY: log_density(law, x)}
@@ -122,10 +138,13 @@ def logs_at(law: Law, states: Floats) -> Floats:
 def gap_edges(values: Floats, cells: int, *, computed: bool) -> Floats:
     """Edges near evenly spaced normal scores, each moved to the widest gap around it.
 
-    So no edge lies on an atom, and the empty space between two modes always has one.
+    So no edge lies on an atom, or within the tolerance for rounding of one, and the empty space
+    between two modes always has one.
     """
     ordered = np.sort(np.clip(values[~np.isnan(values)], _FLOOR, -_FLOOR))
     gaps = np.diff(ordered)
+    if len(gaps) and not is_whole(ordered):
+        gaps[gaps < 2 * TOLERANCE * scale_of_draws(ordered[ordered > _FLOOR])] = 0
     if computed:
         gaps[gaps < _ROUNDING * (1 + np.minimum(np.abs(ordered[1:]), np.abs(ordered[:-1])))] = 0
     chosen = np.flatnonzero(gaps)
@@ -143,7 +162,7 @@ class Partition:
     def __init__(self, name: str, pilot: Floats, edges: Floats, law: Law | None = None) -> None:
         self.name, self.edges, self._law = name, edges, law
         self._spread = float(robust_units(np.clip(pilot, -1e150, 1e150))[1])
-        self._whole = bool(np.all(pilot == np.rint(pilot)))
+        self._whole = is_whole(pilot)
         counts = np.bincount(self.cells(pilot), minlength=len(edges) + 1)
         self.masses = counts / len(pilot)
 

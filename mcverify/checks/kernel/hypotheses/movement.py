@@ -99,8 +99,9 @@ def _frozen(chains: ShortChains, moves: Displacements) -> Iterator[str]:
 
 def _lattice(chains: ShortChains, moves: Displacements) -> Iterator[str]:
     sizes = np.abs(moves.head[1] - moves.head[0])
-    for name, column in zip(chains.names, sizes.T, strict=True) if not chains.law.discrete else ():
-        lengths = column[column > 1e-9 * column.max()]
+    for i in np.flatnonzero(np.logical_not(chains.discrete)):
+        name, column = chains.names[i], sizes[:, i]
+        lengths = column[column > chains.roundings[i].max_error(moves.head[0, :, i])]
         distinct = len(np.unique(np.round(lengths / column.max(), 7)))
         if len(lengths) > _FEW_SIZES**2 and distinct < _FEW_SIZES:
             yield (

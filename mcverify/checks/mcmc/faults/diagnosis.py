@@ -27,6 +27,8 @@ def from_checks(
     if exact is None:
         if "escape" in failed:
             return f"The chain wanders off. {faults.DENSITY_AS_LOG}"
+        if "stein" not in failed:
+            return next(iter(failed.values())).cause
         never_rejects = faults.NEVER_REJECTS * bool(moved(chains.kept).all())
         return f"{failed['stein'].cause} {never_rejects}".strip()
     longer = None if source is None else source.longer()

@@ -5,9 +5,10 @@ Null: the chain keeps the target, and the law of its start is at most M = 1,000 
 Statistic: the target's mass m beyond where the chain spends three quarters of its second half,
 relative to the mass beyond its start. It is found from the CDF, and from the log-density.
 
-Validity: the law of each later state is then at most M times the target's too, so by Markov's
-inequality that has a chance below M m / 0.75. The bound on the start is an assumption. So is the
-mass for a fall in the log-density, which is found by extrapolating its tail.
+Validity: not proved, and so labelled asymptotic. Under the null the law of each later state is at
+most M times the target's too, so by Markov's inequality that has a chance below M m / 0.75. But M
+is chosen, and the mass for a fall in the log-density is extrapolated from its tail with chosen
+constants. A failure lists that among its assumptions.
 
 Source: none; it is Markov's inequality.
 """
@@ -18,6 +19,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ....assumptions import Assumption
 from ....engine.look import Look
 from ....engine.outcome import NO_FINDING, Outcome, bonferroni
 from ....stats.counts import Floats
@@ -32,6 +34,10 @@ _START_RATIO, _SHARE = 1e3, 0.75
 # The log-density of exact draws spans about 10 times the scale of its tail, so six spans further
 # down the target has a mass near e^-60. Without exact draws, 100 for each coordinate is allowed.
 _SPANS, _LEAST_DROP, _DROP_A_COORDINATE = 6, 60.0, 100.0
+_USUAL_START = Assumption(
+    "the chain does not start in a spike of the density that holds next to no mass",
+    "If it does, drop its first states.",
+)
 
 
 def test(chains: Chains, look: Look) -> Outcome | None:
@@ -45,7 +51,10 @@ def test(chains: Chains, look: Look) -> Outcome | None:
     # Not for vectors: while one coordinate comes in from afar, it may drag the others out.
     if isinstance(law, Univariate) and not law.discrete:
         found.append(_far_in_a_tail(first[..., 0], late[..., 0], law))
-    return bonferroni(found)
+    outcome = bonferroni(found)
+    if outcome.pvalue <= look.shares["escape"]:
+        look.assume(_USUAL_START)
+    return outcome
 
 
 def _far_in_a_tail(first: Floats, late: Floats, law: Univariate) -> Outcome:

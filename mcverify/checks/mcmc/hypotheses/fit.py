@@ -7,19 +7,42 @@ Chains and exact draws are compared within the region that most stretches of the
 
 Validity: asymptotic. Batches are four autocorrelation times long, and `stats.batches` allows for
 skew and for correlation between batches and between chains. Watched only while it is in a region, a
-stationary chain is stationary for the target within it. So a mode that is never found, or a tail
-that is seldom entered, cannot fail a correct chain. The region is chosen from the same chains.
+stationary chain is stationary for the target within it. So a tail that is seldom entered cannot
+fail a correct chain. The region is chosen from the same chains, as a range of each statistic. That
+may still hold a mode which is never found, so a failure must recur in the chains' `neighbourhood`.
 
 Source: Neyman (1937); Schmeiser (1982) on batch means.
 """
 
+from collections.abc import Callable
+from dataclasses import replace
+
+from ....assumptions import Assumption
 from ....engine.look import Look
 from ....engine.outcome import Outcome, bonferroni
+from ....engine.schedule import is_in_doubt
+from ..comparison import Comparison
 from ..evidence import Chains
 from ..statistics import LOG_DENSITY
 
+_NOT_STUCK = Assumption(
+    "the chain is not stuck in one mode, as it is not shown to be wrong where it does go",
+    "Try longer jumps, other starts, or more draws.",
+)
+
 
 def test(chains: Chains, look: Look) -> Outcome | None:
+    def of(comparison: Comparison) -> Outcome:
+        return bonferroni(o for name, o in comparison.outcomes.items() if name != LOG_DENSITY)
+
+    return confirmed(chains, of, look.shares["fit"])
+
+
+def confirmed(chains: Chains, of: Callable[[Comparison], Outcome], alpha: float) -> Outcome | None:
+    """The outcome `of` the comparison, which convicts only if that of the local one does too."""
     if chains.comparison is None:
         return None
-    return bonferroni(o for name, o in chains.comparison.outcomes.items() if name != LOG_DENSITY)
+    found = of(chains.comparison)
+    if not found.pvalue <= alpha or (local := of(chains.local_comparison).pvalue) <= alpha:
+        return found
+    return replace(found, unless=_NOT_STUCK, needs_draws=is_in_doubt(local))

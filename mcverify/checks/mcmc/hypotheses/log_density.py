@@ -15,8 +15,12 @@ from ....engine.look import Look
 from ....engine.outcome import Outcome
 from ..evidence import Chains
 from ..statistics import LOG_DENSITY
+from .fit import confirmed
 
 
 def test(chains: Chains, look: Look) -> Outcome | None:
-    found = chains.comparison and chains.comparison.outcomes.get(LOG_DENSITY)
-    return found if found and np.ptp(chains.series[LOG_DENSITY]) else None
+    if chains.comparison is None or LOG_DENSITY not in chains.comparison.outcomes:
+        return None
+    if not np.ptp(chains.series[LOG_DENSITY]):
+        return None
+    return confirmed(chains, lambda each: each.outcomes[LOG_DENSITY], look.shares["log-density"])

@@ -7,24 +7,27 @@ g(x)), for shifts h along each axis and polynomials g, where a(x, y) = min(1, p(
 
 Validity: asymptotic, as for ``fit``. The shift with Metropolis's chance a keeps p, so each term has
 mean 0. This finite form of the identity needs no gradient, and holds across jumps and boundaries.
-Shifts out of the well-visited range get a = 0, so it holds within one mode too. The axes are fitted
-to the first quarter of the chains, and tested on the rest.
+Shifts out of the well-visited range get a = 0, and before a failure counts so do those across a
+valley of the density. So it holds within one mode too, whatever its shape. The axes are fitted to
+the first quarter of the chains, and tested on the rest.
 
 Source: Stein (1972); Barbour (1988) for identities from the generator of a Markov process.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ....engine.look import Look
 from ....engine.outcome import Outcome, bonferroni
+from ....result import Verdict
 from ....stats.batches import batch_mean_test, batch_sums
 from ....stats.counts import Floats
-from ....targets.vectors import some_pairs
+from ....targets.law import Law
 from ..evidence import Chains
 from ..mixing import visited_range
+from ..neighbourhood import no_valley
 from ..statistics import coordinate_names, inliers, logs_at, robust_units
 
 # In standard deviations. Shorter shifts lose nothing on a smooth density, but much at its edges.
@@ -51,7 +54,11 @@ def test(chains: Chains, look: Look) -> Outcome | None:
     law, states, mixing = chains.law, chains.thinned, chains.mixing
     if states is None or mixing is None or law.discrete or not law.has_density:
         return None
-    if chains.comparison is not None and not chains.comparison.missed():
+    if (
+        chains.comparison is not None
+        and look.verdict("fit") != Verdict.INCONCLUSIVE
+        and not chains.comparison.missed()
+    ):
         return None
     x = states.reshape(*states.shape[:2], -1).astype(float)
     fitted, x = np.split(x, [x.shape[1] // 4], axis=1)
@@ -62,7 +69,17 @@ def test(chains: Chains, look: Look) -> Outcome | None:
     if x.shape[1] < batches or not len(axes):
         return Outcome(1.0)
     u = (x - centre)[..., free] @ np.linalg.inv(axes[:, free])
+    names = [coordinate_names(law.shape)[i] for i in free]
+    for local in (False, True):
+        terms = _terms(law, x, u, axes, local=local)
+        found = _test_terms(terms, np.clip(u, -_CLIP, _CLIP), names, batches)
+        if not found.pvalue <= look.shares["stein"]:
+            break
+    return found
 
+
+def _terms(law: Law, x: Floats, u: Floats, axes: Floats, *, local: bool) -> Floats:
+    """For each polynomial, state and axis. With `local`, no shift crosses a valley."""
     logs = logs_at(law, x)
     lowest, highest = visited_range(logs)
     usual = (lowest <= logs) & (logs <= highest) & np.isfinite(logs)
@@ -73,10 +90,11 @@ def test(chains: Chains, look: Look) -> Outcome | None:
             there, moved = logs_at(law, x + shift * axis), u[..., j] + shift
             both = usual & (lowest <= there) & (there <= highest)
             both &= (low <= np.minimum(moved, u[..., j])) & (np.maximum(moved, u[..., j]) <= high)
+            if local:
+                both[both] = no_valley(law, x[both], x[both] + shift * axis)
             chance = np.where(both, np.exp(np.minimum(there - logs, 0)), 0)
             terms[..., j] += chance * (_powers(moved) - _powers(u[..., j]))
-    names = [coordinate_names(law.shape)[i] for i in free]
-    return _test_terms(terms, np.clip(u, -_CLIP, _CLIP), names, batches)
+    return terms
 
 
 def _powers(u: Floats) -> Floats:
@@ -103,20 +121,21 @@ def _test_terms(terms: Floats, u: Floats, names: list[str], batches: int) -> Out
         for order in range(len(terms))
         for j, name in enumerate(names)
     ]
-    single += [
-        t_test(
-            terms[0, ..., j] * u[..., i],
-            f"the correlation of {names[i]} and {names[j]}",
-            ("is too high", "is too low"),
-        )
-        for i, j in (some_pairs(len(names)) if names[1:] else ())
-    ]
+    pairs = []
+    if names[1:]:  # The most suspicious pair is tested, at the price of testing all.
+        shifts, places = (v.reshape(-1, len(names)) for v in (terms[0], u))
+        squares = (places**2).T @ shifts**2
+        scores = np.triu((places.T @ shifts) ** 2 / np.maximum(squares, 1e-300), 1)
+        i, j = np.unravel_index(np.argmax(scores), scores.shape) if scores.any() else (0, 1)
+        what = f"the correlation of {names[i]} and {names[j]}"
+        pair = t_test(terms[0, ..., j] * u[..., i], what, ways[0])
+        pairs.append(replace(pair, pvalue=pair.pvalue * len(names) * (len(names) - 1) / 2))
     heat = (
         "The chain is too {} as a whole. Is the temperature wrong, as with a missing factor in the "
         "log-density?"
     )
     whole = t_test(terms[1].sum(axis=-1), "the state as a whole", ways[1], heat)
-    outcome = bonferroni([whole, bonferroni(single)])
+    outcome = bonferroni([whole, bonferroni(single), *pairs])
     # Widening by a share e of the variance weights each state by about 1 + e (u^2 - 1) / 2.
     spreads = batch_sums(np.moveaxis(terms[1], -1, 0), batches).reshape(len(names), -1)
     slopes = np.maximum(-np.sum(terms[1] * u**2, axis=(0, 1)) / 2, 1e-9)
