@@ -119,13 +119,6 @@ def coordinate_by_coordinate(x, rng):
     return x
 
 
-def rows_only(x, rng, logpdf):
-    y = x + rng.normal(size=x.shape)
-    accepted = np.log(rng.random(len(x))) < logpdf(y) - logpdf(x)
-    x[accepted] = y[accepted]
-    return x, accepted
-
-
 @pytest.mark.parametrize(
     ("step", "target", "batched"),
     [
@@ -136,7 +129,7 @@ def rows_only(x, rng, logpdf):
         (spread_over(len, lambda x: None), "norm()", False),
         (as_one_vector, "norm()", False),
         (coordinate_by_coordinate, PLANE, False),
-        (rows_only, PLANE, True),
+        (lambda x, rng: spread_over(np.shape, np.shape)(x[:, :], rng), PLANE, True),
     ],
 )
 def test_a_batch_is_used_only_if_its_elements_move_independently(step, target, batched):

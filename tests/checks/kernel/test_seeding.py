@@ -55,6 +55,33 @@ def with_counter(counter):
     return step
 
 
+def with_shared_state(source):
+    class Scan:
+        calls = 0
+
+        def __call__(self, x, seed):
+            Scan.calls += 1
+            x[Scan.calls % 7] = source(seed, Scan.calls).gauss()
+            return x
+
+    return Scan()
+
+
+class OnAGlobal:
+    def step(self, x, seed):
+        return with_global_counter(x, seed)
+
+
+def seeded_once():
+    class Lazy:
+        def step(self, x, seed):
+            if not hasattr(Lazy, "source"):
+                Lazy.source = random.Random(seed)
+            return metropolis(x, Lazy.source)
+
+    return Lazy().step
+
+
 def adaptive():
     calls = 0
 
@@ -76,6 +103,7 @@ def adaptive():
         pytest.param(lambda x, seed: metropolis(x, random.Random(0)), "norm()", id="fixed"),
         pytest.param(with_own_generator(), "norm()", id="own generator"),
         pytest.param(InTurns(lambda seed, calls: random), SPACE, id="with a counter"),
+        pytest.param(with_shared_state(lambda seed, calls: random), SPACE, id="class"),
         pytest.param(lambda x, seed: x ^ (random.random() < 0.005), [0.5, 0.5], id="rare moves"),
         pytest.param(
             lambda x, seed: 0.6 * x + 0.8 * np.random.default_rng(0).normal(size=6),
@@ -94,6 +122,9 @@ def test_an_ignored_seed_fails(step, target):
         pytest.param(InTurns(lambda seed, calls: random.Random(seed)), SPACE, id="counter"),
         pytest.param(InTurns(lambda seed, calls: random.Random(seed + calls)), SPACE, id="mixed"),
         pytest.param(with_global_counter, SPACE, id="global counter"),
+        pytest.param(with_shared_state(lambda s, k: random.Random(s + k)), SPACE, id="class"),
+        pytest.param(OnAGlobal().step, SPACE, id="global of a method"),
+        pytest.param(seeded_once(), "norm()", id="seeded once"),
         pytest.param(adaptive(), "norm()", id="step size"),
         pytest.param(
             lambda x, seed: (x + (random.Random(seed).random() < 1)) % 3, [1 / 3] * 3, id="cycle"
