@@ -58,8 +58,8 @@ class Enveloped(Multivariate):
             self._hints = x[:: max(1, len(x) // 16)]
             return
         with np.errstate(all="ignore"):
-            above = [np.any(each.excess(x, mend=True) > 0) for each in self._staircases]
-        self.revision += any(above)
+            above = sum(int(np.sum(each.excess(x, mend=True) > 0)) for each in self._staircases)
+        self.revision, self.misplaced = self.revision + bool(above), self.misplaced + above
 
     @property
     def assumed(self) -> list[Assumption]:

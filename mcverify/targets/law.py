@@ -36,6 +36,8 @@ class Law:
     origin: int = 0
     # How often `look_near` has shown that the law, as it was worked out so far, was wrong.
     revision: int = 0
+    # How many of the points shown to it lay where it was wrong, if the law counts them.
+    misplaced: int = 0
 
     def logpdf(self, x: NDArray[Any]) -> Floats:
         """The log density or mass of each draw in `x`, up to a constant; -inf off the support."""
