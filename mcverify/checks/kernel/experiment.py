@@ -1,5 +1,6 @@
 """The kernel's experiment: count short chains from exact starts, and test them."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -49,15 +50,28 @@ class KernelExperiment(Experiment[Walks]):
         starts, guess = self._source.starts, self._source.stepper.guess
         for assumption in (*starts.assumed, *[INDEPENDENT] * (guess == INDEPENDENT)):
             look.assume(assumption)
-        self.is_near_failing = is_in_doubt(look.smallest_pvalue)
+        self.doubt, self.is_near_failing = None, is_in_doubt(look.smallest_pvalue)
         if look.failed:
-            self.doubt = starts.assumed[0] if starts.are_refuted_by(self._chains.ends) else guess
+            self.doubt = starts.assumed[0] if self._starts_may_explain(look) else guess
             for name, outcome in look.failures.items() if self.doubt else ():
                 look.record(name, replace(outcome, unless=self.doubt))
 
+    def _starts_may_explain(self, look: Look) -> bool:
+        """Whether enough chains ended where the law was wrong to account for the failure.
+
+        For each of those about one more is missing, which would have started there. A chain
+        doubles the evidence of a sign test, or of a bet, at most.
+        """
+        misplaced = self._source.starts.misplaced(self._chains.ends)
+        flows = look.failures.keys() & {"stationarity", "log-density"}
+        margins = (look.shares[name] / max(look.outcomes[name].pvalue, 1e-300) for name in flows)
+        return 2 * misplaced > math.log2(max(margins, default=1))
+
     def is_settled(self, look: Look) -> bool:
         steps = STEPS * self._chains.count
-        if self.doubt or (self._most and steps >= self._most):
+        if self.doubt:  # More steps than last time may outweigh what is wrong with the starts.
+            return steps > self._least or self.doubt == self._source.stepper.guess
+        if self._most and steps >= self._most:
             return True
         is_early = steps < _STEPS_IF_IRREVERSIBLE
         return look.failed and not (is_early and faults.only_irreversible(look))
@@ -65,7 +79,7 @@ class KernelExperiment(Experiment[Walks]):
     def has_enough(self, look: Look) -> bool:
         """Dropping rejections may move the law by only 2%, so any sign of it calls for more."""
         chains, exact = self._chains, self._source.starts.pilot.x
-        if STEPS * chains.count < self._least:
+        if self.doubt or STEPS * chains.count < self._least:
             return False
         if min(chains.effective_sizes().values(), default=0) < ENOUGH * self._options.effort:
             return False

@@ -50,8 +50,9 @@ class GewekeStarts(Starts):
         names = [
             f"{name} less its prediction from the data" for name in coordinate_names(law.shape)
         ]
-        rng = options.generator("pairs")
-        self._residuals = Projections(self._residual(self.pilot), names, rng, ", given the data")
+        self._residuals = Projections(
+            self._residual(self.pilot), names, self.pairs, ", given the data"
+        )
 
     def draw(self, count: int) -> States:
         x = super().draw(count).x

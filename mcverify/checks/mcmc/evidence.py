@@ -16,7 +16,14 @@ from .neighbourhood import neighbourhood
 from .precision import is_coarse, is_discrete, rounded, rounding_of
 from .reference import Reference
 from .source import Runs
-from .statistics import Columns, coordinate_names, partitions_of, statistics_of
+from .statistics import (
+    Columns,
+    chosen_pairs,
+    coordinate_names,
+    most_suspicious_pair,
+    partitions_of,
+    statistics_of,
+)
 
 _CELLS = 48
 _EXACT_PER_EFFECTIVE, _FEWEST_EXACT, _MOST_EXACT_NUMBERS = 4, 2**14, 2**20
@@ -83,7 +90,13 @@ class Chains:
     @cached_property
     def statistics(self) -> Callable[[NDArray[Any]], dict[str, Floats]]:
         pilot = self.sample if self.pilot is None else self.pilot
-        return statistics_of(self.law, pilot, self.reference.options.generator("pairs"))
+        pairs = chosen_pairs(pilot[0].size, self.reference.options.generator("pairs"))
+        return statistics_of(self.law, pilot, [*pairs, *filter(None, [self.suspect])])
+
+    @cached_property
+    def suspect(self) -> tuple[int, int] | None:
+        """A pair of coordinates that was chosen by the chains themselves."""
+        return None if self.pilot is None else most_suspicious_pair(self.sample, self.pilot)
 
     @cached_property
     def sample_series(self) -> Columns:

@@ -40,7 +40,8 @@ class ChainExperiment(Experiment[Runs]):
             self._test(look)
             in_question = {name: o for name, o in look.failures.items() if name in _BY_EXACT_DRAWS}
             assumed = self._reference.assumed
-            if not in_question or not self._reference.revise(self._chains.sample):
+            blamed = in_question or (self._chains.comparison is not None and not look.passed)
+            if not blamed or not self._reference.revise(self._chains.sample):
                 break
             if revisions == MOST_REVISIONS:
                 for name, outcome in in_question.items():

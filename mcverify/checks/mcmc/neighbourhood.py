@@ -58,6 +58,9 @@ class _Region:
         self._centre, self._spread = robust_units(self._own)
         count = min(len(pilot) // 2, -(-len(self._own) // _STATES_A_DRAW))
         self._anchors = self._standard(np.concatenate([self._own, pilot[:count]]))
+        # Where the anchors hold most of the discrete states that are visited, only those belong.
+        repeats = np.unique(self._own, axis=0, return_counts=True)[1]
+        self._farthest = 0 if law.discrete and 2 * np.sum(repeats == 1) < repeats.sum() else np.inf
         # Among many coordinates all points are far apart, so modes show best in a plane.
         dim, trial = pilot.shape[1], self._standard(pilot[-count:])
         views = [list(range(dim))]
@@ -84,7 +87,7 @@ class _Region:
             KDTree(anchors[:, view]).query(x[:, view], eps=0 if len(view) <= _FEW else 3)
             for anchors in np.split(self._anchors, [len(self._own)])
         )
-        return own <= other, np.asarray(index)
+        return own <= np.minimum(other, self._farthest), np.asarray(index)
 
     def _standard(self, x: Floats) -> Floats:
         return np.clip((x - self._centre) / self._spread, -1e100, 1e100)

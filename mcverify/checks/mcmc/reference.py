@@ -50,7 +50,7 @@ class Reference:
 
     def revise(self, states: NDArray[Any]) -> bool:
         """Begin the draws again if `states` show that they were not exact, and say so."""
-        refuted = self._starts is not None and self._starts.are_refuted_by(states)
+        refuted = self._starts is not None and self._starts.misplaced(states) > 0
         if refuted:
             self._begin()
         return refuted

@@ -22,6 +22,7 @@ from ...subjects.callee import is_ours
 _GLOBAL_GENERATORS = (vars(random)["_inst"], vars(np.random.mtrand)["_rand"])
 _STANDARD_LIBRARY = sysconfig.get_path("stdlib")
 _CACHED = type(functools.cache(len))
+_CONTAINERS = ("builtins", "collections", "functools", "types")
 _UNSET = "mcverify: this variable does not exist"
 
 # What holds a variable, and its name. A function's globals are held by a dict.
@@ -76,7 +77,8 @@ class Snapshot:
                 seen[id(x)] = x
                 yield x
                 if not isinstance(x, type | ModuleType | FunctionType | _CACHED):
-                    waiting += gc.get_referents(x)
+                    is_open = type(x).__module__ in _CONTAINERS or self._is_users(type(x))
+                    waiting += gc.get_referents(x) if is_open else ()
                 elif self._is_users(x):
                     names |= _names(x.__code__) if isinstance(x, FunctionType) else set()
                     waiting += [*map(_get, _variables(x, names)), *getattr(x, "__bases__", ())]

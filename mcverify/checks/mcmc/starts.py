@@ -17,7 +17,7 @@ from ...targets.law import Law
 from ...targets.trusted import TrustedSample
 from ...words import counted
 from ..iid.targets import law_of
-from .statistics import statistics_of
+from .statistics import chosen_pairs, statistics_of
 
 # Tolerance: the estimated autocorrelation time of a few thousand independent draws is below this.
 _CORRELATED = 1.5
@@ -58,19 +58,26 @@ class Starts:
             self.pilot_size = min(self.pilot_size, len(self._stock) // 5)
             self.most = len(self._stock) - self.pilot_size
         self.pilot = self.draw(self.pilot_size)
-        self._statistics = statistics_of(law, self.pilot.x, options.generator("pairs"))
-        self._revision = law.revision, self._source.revision
+        self.pairs = chosen_pairs(math.prod(law.shape), options.generator("pairs"))
+        self._statistics = statistics_of(law, self.pilot.x, self.pairs)
+        self._known = {each: (each.revision, each.misplaced) for each in (law, self._source)}
 
     @property
     def assumed(self) -> list[Assumption]:
         """What the exactness of the draws rests on."""
         return list(dict.fromkeys([*self._source.assumed, *self.law.assumed]))
 
-    def are_refuted_by(self, states: NDArray[Any]) -> bool:
-        """Mend a numerical law where `states` lie, and say if it has changed since the pilot."""
-        for law in {self.law, self._source} if self.assumed else ():
+    def misplaced(self, states: NDArray[Any]) -> float:
+        """Mend a numerical law where `states` lie, and count all that were wrong since the pilot.
+
+        That is infinite for a law that has changed, and keeps no count.
+        """
+        count = 0.0
+        for law, (revision, misplaced) in self._known.items() if self.assumed else ():
             law.look_near(states.astype(float))
-        return self._revision != (self.law.revision, self._source.revision)
+            if law.revision != revision:
+                count += law.misplaced - misplaced or math.inf
+        return count
 
     def draw(self, count: int) -> States:
         if self._stock is None:

@@ -1,8 +1,10 @@
 """The statistics of a state that are tested, and the cells in which each is counted.
 
-Both are fitted to a pilot sample that no test uses, so to the tests they are fixed functions.
+Both are fitted to a pilot sample that no test uses, so to the tests they are fixed functions. The
+one exception is `most_suspicious_pair`, whose test pays for the choice.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from itertools import combinations, pairwise
@@ -70,11 +72,30 @@ def chosen_pairs(dim: int, rng: np.random.Generator) -> list[tuple[int, int]]:
     return sorted({*neighbours, *((i, j) for i, j in others)})
 
 
+def most_suspicious_pair(x: NDArray[Any], exact: NDArray[Any]) -> tuple[int, int] | None:
+    """The pair whose correlation is furthest from that of `exact` draws, if some are not chosen."""
+    dim = math.prod(x.shape[1:])
+    if dim * (dim - 1) // 2 <= _PAIRS:
+        return None
+    centre, spread = robust_units(exact.astype(float))
+    own, theirs = (np.corrcoef(np.clip((v - centre) / spread, -3, 3).T) for v in (x, exact))
+    gaps = np.triu(np.nan_to_num(np.abs(own - theirs)), 1)
+    i, j = divmod(int(np.argmax(gaps)), dim)
+    return (i, j) if i < j else None
+
+
+def pair_names(first: str, second: str) -> tuple[str, str]:
+    return (
+        f"the standardised sum of {first} and {second}",
+        f"the standardised difference of {first} and {second}",
+    )
+
+
 class Projections:
     """Coordinates and, for vectors, the directions in which their dependence shows."""
 
     def __init__(
-        self, pilot: NDArray[Any], names: list[str], rng: np.random.Generator, of: str = ""
+        self, pilot: NDArray[Any], names: list[str], pairs: list[tuple[int, int]], of: str = ""
     ) -> None:
         self.names, self._of = names, of
         x = pilot.reshape(len(pilot), -1).astype(float)
@@ -84,12 +105,10 @@ class Projections:
             return
         standard = (x - self._centre) / self._spread
         self._whiten = whitening(standard[inliers(standard)])
-        unit, directions = np.eye(len(names)), {}
-        for i, j in chosen_pairs(len(names), rng):
-            directions[f"the standardised sum of {names[i]} and {names[j]}"] = unit[i] + unit[j]
-            directions[f"the standardised difference of {names[i]} and {names[j]}"] = (
-                unit[i] - unit[j]
-            )
+        unit, directions = np.eye(len(names)), dict[str, Floats]()
+        for i, j in pairs:
+            plus, minus = pair_names(names[i], names[j])
+            directions |= {plus: unit[i] + unit[j], minus: unit[i] - unit[j]}
         if len(names) > 2 and self._whiten.size:
             directions[f"the standardised sum of all coordinates{of}"] = unit.sum(axis=0)
             directions[f"the narrowest direction{of}"] = self._whiten[:, 0]
@@ -109,10 +128,10 @@ class Projections:
 
 
 def statistics_of(
-    law: Law, pilot: NDArray[Any], rng: np.random.Generator
+    law: Law, pilot: NDArray[Any], pairs: list[tuple[int, int]]
 ) -> Callable[[NDArray[Any]], dict[str, Floats]]:
     """A function that gives each statistic of states: the coordinates first, by name."""
-    projections = Projections(pilot, coordinate_names(law.shape), rng)
+    projections = Projections(pilot, coordinate_names(law.shape), pairs)
     if not law.has_density:
         return projections.columns
     return lambda x: projections.columns(x) | {LOG_DENSITY: log_density(law, x)}

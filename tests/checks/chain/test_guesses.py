@@ -61,6 +61,24 @@ def test_steins_shifts_do_not_reach_into_another_mode():
     assert check_chain(on_a_wave(normals(4 * N, 5)), waves(5)[0], rng=1).verdict != "fail"
 
 
+def test_a_chain_on_the_even_numbers_is_stuck():
+    counts = np.random.default_rng(0).poisson(400, 5 * N)
+    assert check_chain(counts[counts % 2 == 0], "poisson(400)", rng=1).verdict == "inconclusive"
+
+
+@pytest.mark.parametrize("law", [stats.vonmises(0.5), stats.vonmises_fisher([0, 0, 1], 2)])
+def test_a_circle_or_a_sphere_has_no_wall(law):
+    assert check_chain(law.rvs(N, random_state=0), law, rng=1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("target", [bare(12), standard(12)], ids=["density", "exact draws"])
+def test_any_pair_of_many_coordinates_is_looked_at(target):
+    x = normals(N, 12)
+    x[:, 9] = 0.3 * x[:, 2] + 0.91**0.5 * x[:, 9]
+    assert "x[2] and x[9]" in str(check_chain(x, target, rng=1).checks)
+
+
 def cut_off(z, column, at):
     x = z.copy()
     x[:, column] = special.ndtri(special.ndtr(z[:, column]) * special.ndtr(at))

@@ -95,6 +95,20 @@ def test_a_peak_that_only_the_kernel_finds_is_added_to_the_law():
     assert wrong.verdict == "fail"
 
 
+@pytest.mark.slow
+def test_a_few_states_above_the_envelope_do_not_excuse_a_wrong_kernel():
+    def banana(x):
+        return -(x[..., 0] ** 2) / 8 - 8 * (x[..., 1] - x[..., 0] ** 2) ** 2 - x[..., 2] ** 2 / 2
+
+    def too_hot(x, rng):
+        y = x + 0.4 * rng.standard_normal(x.shape)
+        return np.where((1.5 * np.log(rng.random(len(x))) < banana(y) - banana(x))[:, None], y, x)
+
+    result = check_kernel(too_hot, Density(logpdf=banana, dim=3), states="batch", rng=1)
+    assert result.verdict == "fail"
+    assert "made by rejection" in result.assumed[0]
+
+
 def mixture(n, rng):
     label = rng.integers(2, size=n)
     return np.c_[label - 0.5, rng.normal(label)]
@@ -127,5 +141,7 @@ def test_short_floats_pass_and_a_cast_is_no_move(cast):
     result = check_kernel(step, "norm(8, 1)", **settings)
     assert result, result
     assert result.details["acceptance_rate"] == pytest.approx(0.5, abs=0.02)
-    assert check_kernel(lambda x, rng: step(x, rng, 1.1), "norm(8, 1)", **settings).verdict == "fail"
+    assert (
+        check_kernel(lambda x, rng: step(x, rng, 1.1), "norm(8, 1)", **settings).verdict == "fail"
+    )
     assert check_kernel(cast, "norm(8, 1)", rng=1, draws=FEW).details["acceptance_rate"] == 0

@@ -128,7 +128,10 @@ def test_dropped_rejections_fail_at_the_step_size_where_the_variance_is_right():
             waiting = waiting[y[waiting] == x[waiting]]
         return y
 
-    assert "Rejected steps are not recorded" in check_kernel(step, NORMAL, states="batch", rng=1).diagnosis
+    assert (
+        "Rejected steps are not recorded"
+        in check_kernel(step, NORMAL, states="batch", rng=1).diagnosis
+    )
 
 
 def movement_of(result):

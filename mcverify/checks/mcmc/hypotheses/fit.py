@@ -14,6 +14,7 @@ may still hold a mode which is never found, so a failure must recur in the chain
 Source: Neyman (1937); Schmeiser (1982) on batch means.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -23,7 +24,7 @@ from ....engine.outcome import Outcome, bonferroni
 from ....engine.schedule import is_in_doubt
 from ..comparison import Comparison
 from ..evidence import Chains
-from ..statistics import LOG_DENSITY
+from ..statistics import LOG_DENSITY, coordinate_names, pair_names
 
 _NOT_STUCK = Assumption(
     "the chain is not stuck in one mode, as it is not shown to be wrong where it does go",
@@ -32,8 +33,17 @@ _NOT_STUCK = Assumption(
 
 
 def test(chains: Chains, look: Look) -> Outcome | None:
+    names, price = coordinate_names(chains.law.shape), {}
+    if chains.comparison is not None and chains.suspect:  # It is tested at the price of all pairs.
+        i, j = chains.suspect
+        price = dict.fromkeys(pair_names(names[i], names[j]), math.comb(len(names), 2))
+
     def of(comparison: Comparison) -> Outcome:
-        return bonferroni(o for name, o in comparison.outcomes.items() if name != LOG_DENSITY)
+        return bonferroni(
+            replace(outcome, pvalue=outcome.pvalue * price.get(name, 1))
+            for name, outcome in comparison.outcomes.items()
+            if name != LOG_DENSITY
+        )
 
     return confirmed(chains, of, look.shares["fit"])
 

@@ -3,17 +3,16 @@
 Null: the chain keeps the target, and has no hard wall where the target has none.
 
 Statistic: the maxima of a statistic over blocks of the chains, at each end. Those of a right chain
-thin out toward the largest, or else the target ends there too. The first is tested by the mean of the
-top quarter of their normalised spacings, over that of the rest. For the second, each maximum is mirrored in the
-largest, and the ratios of the density there to its own add up to the count m that is missing.
+thin out toward the largest, or else the target ends there too. The first is tested by the mean of
+the top quarter of their normalised spacings, over that of the rest. For the second, each maximum is
+mirrored in the largest, and the ratios of the density there to its own add up to a missing count.
 
 Validity: asymptotic, as blocks two autocorrelation times long are taken to be independent. In an
-exponential tail the ratio of the two means is an F variable; the null allows half of that, for
-lighter tails, and at a wall it is a fifth. If the mirrored places
-are entered as readily, m is at most geometric: that is the case of a flat density. The larger of
-the two p-values counts. A chain that is merely slow to enter a tail thins out, and a gap in the
-density hides all that lies behind it. Where only exact draws show the ratios, a gap cannot be ruled
-out, so the finding is inconclusive.
+exponential tail the ratio of the means is an F variable, and at a wall it is a fifth. The null
+allows half, a chosen tolerance for lighter tails. The missing count is geometric where the density
+is flat, and smaller where it falls. The larger of the two p-values counts. So a chain that is only
+slow to enter a tail is spared, and so is one that stops at a gap in the density. Exact draws alone
+cannot rule out a gap, so without a density the finding is inconclusive.
 
 Source: Rényi (1953) and Weissman (1978) on the spacings; Berger (1982) on the larger p-value.
 """
@@ -92,17 +91,16 @@ def _end(chains: Chains, name: str, sign: int) -> _End:
     values = sign * chains.series[name][:, chains.mixing.burn_in :]
     places = _block_maxima(values, chains.mixing.time)
     maxima, x = values[places], chains.thinned[places].reshape(len(places[0]), -1).astype(float)
-    names, law = coordinate_names(chains.law.shape), chains.law
+    law, counts = chains.law, []
     exact = sign * chains.exact_series[name] if chains.exact_series else None
     by_density = law.has_density and not law.discrete and (exact is None or not is_discrete(exact))
     if by_density:
         direction = sign * _direction(chains, name, x)
-        ratios = _by_density(chains, x, direction, maxima[0] - maxima)
-    elif exact is not None and name in names:
-        ratios = _by_draws(np.sort(exact), maxima)
-    else:
-        ratios = np.zeros(1)
-    missing = float(ratios.sum())
+        counts.append(_by_density(chains, x, direction, maxima[0] - maxima).sum())
+    # A formula may go on where the law does not, as on a circle or a sphere.
+    if exact is not None and (by_density or name in coordinate_names(law.shape)):
+        counts.append(_by_draws(exact, maxima).sum())
+    missing = float(min(counts, default=0))
     pvalue, suspicion = (max(_thins(maxima, k), _geometric(missing)) for k in (_LIGHTEST, 1))
     text = (
         f"The chain never goes {'above' if sign > 0 else 'below'} "
@@ -163,9 +161,9 @@ def _by_density(chains: Chains, x: Floats, direction: Floats, short: Floats) -> 
     return ratios
 
 
-def _by_draws(ordered: Floats, maxima: Floats) -> Floats:
+def _by_draws(exact: Floats, maxima: Floats) -> Floats:
     """The same from exact draws: those beyond the extreme, over those as far short of it."""
-    end = maxima[0]
+    end, ordered = maxima[0], np.sort(exact[exact >= maxima[-1]])
     first = np.searchsorted(ordered, end, "right")
     if first == len(ordered):
         return np.zeros(1)
