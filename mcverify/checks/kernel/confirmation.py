@@ -12,7 +12,7 @@ from ...engine.findings import Findings
 from ...engine.loop import run_experiment
 from ...errors import NoEvidenceError
 from ...options import Options, derive_seed
-from ...result import Flag
+from ...result import Flag, Verdict
 from ..mcmc.starts import MOST_REVISIONS, Starts
 from .experiment import KernelExperiment
 from .source import ShortRuns
@@ -41,7 +41,9 @@ def judge(
         try:
             run_experiment(source, experiment, source.schedule(own), own, findings)
         except NoEvidenceError:
-            if experiment.doubt is None:
+            # An early failure that is in doubt has too few draws for a pass, and is still reported.
+            reported = any(check.verdict == Verdict.INCONCLUSIVE for check in findings.checks)
+            if experiment.doubt is None or not reported:
                 if doubt is None:
                     raise
                 break

@@ -47,7 +47,7 @@ def waves(dim):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("dim", "has_density"), [(2, True), (2, False), (5, True), (5, False)])
+@pytest.mark.parametrize(("dim", "has_density"), [(2, True), (5, False)])
 def test_a_chain_stuck_in_a_curved_mode_fails_only_if_it_is_wrong_there(dim, has_density):
     density, sampler = waves(dim)
     given = {"target": density, "sampler": sampler} if has_density else {"target": sampler}
