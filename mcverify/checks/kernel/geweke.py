@@ -50,7 +50,9 @@ class GewekeStarts(Starts):
         names = [
             f"{name} less its prediction from the data" for name in coordinate_names(law.shape)
         ]
-        self._residuals = Projections(self._residual(self.pilot), names, ", given the data")
+        self._residuals = Projections(
+            self._residual(self.pilot), names, self.pairs, ", given the data"
+        )
 
     def draw(self, count: int) -> States:
         x = super().draw(count).x

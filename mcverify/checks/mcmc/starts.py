@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...assumptions import Assumption
 from ...errors import InputError, NoEvidenceError
 from ...options import Options, derive_seed
 from ...stats.autocorrelation import effective_size, normal_scores
@@ -16,10 +17,12 @@ from ...targets.law import Law
 from ...targets.trusted import TrustedSample
 from ...words import counted
 from ..iid.targets import law_of
-from .statistics import statistics_of
+from .statistics import chosen_pairs, statistics_of
 
 # Tolerance: the estimated autocorrelation time of a few thousand independent draws is below this.
 _CORRELATED = 1.5
+# How often a run is judged again against a law that its states have shown to be incomplete.
+MOST_REVISIONS = 4
 _COLUMNS_TIMED, _FEWEST_TRUSTED = 16, 100
 
 
@@ -55,7 +58,26 @@ class Starts:
             self.pilot_size = min(self.pilot_size, len(self._stock) // 5)
             self.most = len(self._stock) - self.pilot_size
         self.pilot = self.draw(self.pilot_size)
-        self._statistics = statistics_of(law, self.pilot.x)
+        self.pairs = chosen_pairs(math.prod(law.shape), options.generator("pairs"))
+        self._statistics = statistics_of(law, self.pilot.x, self.pairs)
+        self._known = {each: (each.revision, each.misplaced) for each in (law, self._source)}
+
+    @property
+    def assumed(self) -> list[Assumption]:
+        """What the exactness of the draws rests on."""
+        return list(dict.fromkeys([*self._source.assumed, *self.law.assumed]))
+
+    def misplaced(self, states: NDArray[Any]) -> float:
+        """Mend a numerical law where `states` lie, and count all that were wrong since the pilot.
+
+        That is infinite for a law that has changed, and keeps no count.
+        """
+        count = 0.0
+        for law, (revision, misplaced) in self._known.items() if self.assumed else ():
+            law.look_near(states.astype(float))
+            if law.revision != revision:
+                count += law.misplaced - misplaced or math.inf
+        return count
 
     def draw(self, count: int) -> States:
         if self._stock is None:

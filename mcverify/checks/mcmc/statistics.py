@@ -1,11 +1,13 @@
 """The statistics of a state that are tested, and the cells in which each is counted.
 
-Both are fitted to a pilot sample that no test uses, so to the tests they are fixed functions.
+Both are fitted to a pilot sample that no test uses, so to the tests they are fixed functions. The
+one exception is `most_suspicious_pair`, whose test pays for the choice.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
@@ -13,10 +15,11 @@ from numpy.typing import NDArray
 from scipy import special
 
 from ...stats.counts import Floats
+from ...stats.rounding import TOLERANCE
 from ...stats.scores import hermite_scores
 from ...targets.law import Law
-from ...targets.vectors import some_pairs
 from ...words import number
+from .precision import is_whole, scale_of_draws
 
 # The values of each statistic, by its name.
 Columns = Mapping[str, Floats]
@@ -29,6 +32,8 @@ _INLIERS = 6.0
 _ROUNDING = 1e-9
 # Stands for the log of a density of zero.
 _FLOOR = -1e300
+# Up to 4 coordinates have no more pairs than this.
+_PAIRS = 6
 
 
 def coordinate_names(shape: tuple[int, ...]) -> list[str]:
@@ -58,10 +63,40 @@ def whitening(standard: Floats) -> Floats:
     return axes[:, free] / np.sqrt(spectrum[free])
 
 
+def chosen_pairs(dim: int, rng: np.random.Generator) -> list[tuple[int, int]]:
+    """All pairs of a few coordinates. Of many, some neighbours and some others, at random."""
+    if dim * (dim - 1) // 2 <= _PAIRS:
+        return list(combinations(range(dim), 2))
+    neighbours = [(i, i + 1) for i in rng.permutation(dim - 1)[: _PAIRS // 2].tolist()]
+    others = np.sort([rng.choice(dim, 2, replace=False) for _ in range(_PAIRS // 2)]).tolist()
+    return sorted({*neighbours, *((i, j) for i, j in others)})
+
+
+def most_suspicious_pair(x: NDArray[Any], exact: NDArray[Any]) -> tuple[int, int] | None:
+    """The pair whose correlation is furthest from that of `exact` draws, if some are not chosen."""
+    dim = math.prod(x.shape[1:])
+    if dim * (dim - 1) // 2 <= _PAIRS:
+        return None
+    centre, spread = robust_units(exact.astype(float))
+    own, theirs = (np.corrcoef(np.clip((v - centre) / spread, -3, 3).T) for v in (x, exact))
+    gaps = np.triu(np.nan_to_num(np.abs(own - theirs)), 1)
+    i, j = divmod(int(np.argmax(gaps)), dim)
+    return (i, j) if i < j else None
+
+
+def pair_names(first: str, second: str) -> tuple[str, str]:
+    return (
+        f"the standardised sum of {first} and {second}",
+        f"the standardised difference of {first} and {second}",
+    )
+
+
 class Projections:
     """Coordinates and, for vectors, the directions in which their dependence shows."""
 
-    def __init__(self, pilot: NDArray[Any], names: list[str], of: str = "") -> None:
+    def __init__(
+        self, pilot: NDArray[Any], names: list[str], pairs: list[tuple[int, int]], of: str = ""
+    ) -> None:
         self.names, self._of = names, of
         x = pilot.reshape(len(pilot), -1).astype(float)
         self._centre, self._spread = robust_units(x)
@@ -70,12 +105,10 @@ class Projections:
             return
         standard = (x - self._centre) / self._spread
         self._whiten = whitening(standard[inliers(standard)])
-        unit, directions = np.eye(len(names)), {}
-        for i, j in some_pairs(len(names))[:: 1 if len(names) < 5 else 3]:
-            directions[f"the standardised sum of {names[i]} and {names[j]}"] = unit[i] + unit[j]
-            directions[f"the standardised difference of {names[i]} and {names[j]}"] = (
-                unit[i] - unit[j]
-            )
+        unit, directions = np.eye(len(names)), dict[str, Floats]()
+        for i, j in pairs:
+            plus, minus = pair_names(names[i], names[j])
+            directions |= {plus: unit[i] + unit[j], minus: unit[i] - unit[j]}
         if len(names) > 2 and self._whiten.size:
             directions[f"the standardised sum of all coordinates{of}"] = unit.sum(axis=0)
             directions[f"the narrowest direction{of}"] = self._whiten[:, 0]
@@ -94,9 +127,11 @@ class Projections:
         return found
 
 
-def statistics_of(law: Law, pilot: NDArray[Any]) -> Callable[[NDArray[Any]], dict[str, Floats]]:
+def statistics_of(
+    law: Law, pilot: NDArray[Any], pairs: list[tuple[int, int]]
+) -> Callable[[NDArray[Any]], dict[str, Floats]]:
     """A function that gives each statistic of states: the coordinates first, by name."""
-    projections = Projections(pilot, coordinate_names(law.shape))
+    projections = Projections(pilot, coordinate_names(law.shape), pairs)
     if not law.has_density:
         return projections.columns
     return lambda x: projections.columns(x) | {LOG_DENSITY: log_density(law, x)}
@@ -122,10 +157,13 @@ def logs_at(law: Law, states: Floats) -> Floats:
 def gap_edges(values: Floats, cells: int, *, computed: bool) -> Floats:
     """Edges near evenly spaced normal scores, each moved to the widest gap around it.
 
-    So no edge lies on an atom, and the empty space between two modes always has one.
+    So no edge lies on an atom, or within the tolerance for rounding of one, and the empty space
+    between two modes always has one.
     """
     ordered = np.sort(np.clip(values[~np.isnan(values)], _FLOOR, -_FLOOR))
     gaps = np.diff(ordered)
+    if len(gaps) and not is_whole(ordered):
+        gaps[gaps < 2 * TOLERANCE * scale_of_draws(ordered[ordered > _FLOOR])] = 0
     if computed:
         gaps[gaps < _ROUNDING * (1 + np.minimum(np.abs(ordered[1:]), np.abs(ordered[:-1])))] = 0
     chosen = np.flatnonzero(gaps)
@@ -143,7 +181,7 @@ class Partition:
     def __init__(self, name: str, pilot: Floats, edges: Floats, law: Law | None = None) -> None:
         self.name, self.edges, self._law = name, edges, law
         self._spread = float(robust_units(np.clip(pilot, -1e150, 1e150))[1])
-        self._whole = bool(np.all(pilot == np.rint(pilot)))
+        self._whole = is_whole(pilot)
         counts = np.bincount(self.cells(pilot), minlength=len(edges) + 1)
         self.masses = counts / len(pilot)
 
