@@ -62,6 +62,7 @@ def ranks(x: NDArray[Any], name: str, size: float) -> Plot:
 def histogram(
     x: NDArray[Any], expected: NDArray[Any], name: str, discrete: bool, size: float
 ) -> Plot:
+    x = np.clip(x, -1e300, 1e300)  # Beyond that, the width of the range would overflow.
     both = np.array([np.quantile(v, [0.002, 0.03, 0.97, 0.998]) for v in (x, expected)])
     low, high = both[:, 0].min(), both[:, 3].max()
     if high - low > 3 * (both[:, 2].max() - both[:, 1].min()):
