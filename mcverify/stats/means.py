@@ -10,6 +10,8 @@ from .counts import Floats
 
 # The best bet w on a squared normal of mean m is near (m - 1) / 3m. These cover m from 1.1 up.
 _BETS = (0.03, 0.08, 0.2, 0.5)
+# The best bet on a sum that lies z standard deviations out is z. These cover z from 2 to 16.
+_SUM_BETS = (3, 6, 12)
 
 
 def rms(values: Floats) -> float:
@@ -49,6 +51,20 @@ def positive_mean_pvalue(groups: Sequence[Floats]) -> float:
         return 1.0
     squares = sum(float(group @ group) for group in scaled)
     return math.exp(-(total**2) / (2 * (squares + total * max(0.0, -_jump_size(scaled)))))
+
+
+def known_variance_pvalue(groups: Sequence[Floats], sds: Sequence[float]) -> float:
+    """The same evidence for any tails, given a bound on the standard deviation in each group.
+
+    The increasing function f(x) = sign(x) log(1 + |x| + x^2/2) has exp f(x) <= 1 + x + x^2/2
+    (Catoni, 2012). So if no value has a positive expectation, exp(sum f(t x) - t^2 V / 2) is an
+    e-value for each bet t, where V is the sum of the variances. So is its average over bets.
+    """
+    sd = math.hypot(*(s * math.sqrt(len(group)) for group, s in zip(groups, sds, strict=True)))
+    x = np.outer(_SUM_BETS, np.concatenate(groups) / sd)
+    gains = np.sign(x) * (2 * np.log(np.hypot(1, 1 + np.abs(x))) - math.log(2))
+    logs = gains.sum(axis=1) - np.square(_SUM_BETS) / 2
+    return math.exp(-max(0.0, special.logsumexp(logs) - math.log(len(_SUM_BETS))))
 
 
 def sum_margin(groups: Sequence[Floats], alpha: float) -> float:

@@ -9,7 +9,7 @@ _SAMPLE_COUNTS = tuple(
     for before in ("", "n", "num", "numberof")
     for noun in ("paths", "scenarios", "toys", "games", "calls")
 )
-RATE = Setting("rate", "number", "The error falls at least as n^-X. Default: 0.5.")
+RATE = Setting("rate", "number", "The error falls at least as n^-X. A pass needs 0.5 by default.")
 STDERR = Setting("stderr", "flag", "The subject returns (estimate, standard error).")
 CONFIDENCE = Setting(
     "confidence", "number", "The subject returns (estimate, low, high) at this level, such as 0.95."
@@ -20,21 +20,26 @@ MIN_N = Setting(
     "The smallest n to use; the others are 4, 16, ... times it.",
     limits=(1, 10**7),
 )
+TOLERANCE = Setting(
+    "tolerance", "number", "A pass needs the bias below this share of the truth. Default: 0.1."
+)
+UNBIASED = Setting("unbiased", "flag", "A bias at any n fails.")
 
 # The order matters: most checks are made only if `bias` has passed, or if nothing has failed.
 CHECKS = declare(
     __name__,
-    CheckSpec("bias", 4, "bound", credit=True),
-    CheckSpec("small-bias", 1, "bound", warns=True),
-    CheckSpec("rate", 1, "bound"),
+    CheckSpec("bias", 4, "asymptotic", credit=True),
+    CheckSpec("small-bias", 1, "asymptotic", warns=True),
+    CheckSpec("rate", 1, "asymptotic"),
     CheckSpec("tails", 0, "exact"),
-    CheckSpec("variance", 1, "bound"),
-    CheckSpec("stderr", 1, "bound"),
-    CheckSpec("reduction", 1, "bound"),
-    CheckSpec("coverage", 1, "exact"),
-    CheckSpec("chebyshev", 1, "exact"),
-    CheckSpec("hoeffding", 1, "exact"),
-    CheckSpec("normality", 0.5, "bound"),
+    CheckSpec("variance", 1, "asymptotic"),
+    CheckSpec("stderr", 1, "asymptotic"),
+    CheckSpec("reduction", 1, "asymptotic"),
+    CheckSpec("coverage", 1, "asymptotic"),
+    CheckSpec("small-coverage", 0.5, "bound", warns=True),
+    CheckSpec("chebyshev", 1, "asymptotic"),
+    CheckSpec("hoeffding", 1, "asymptotic"),
+    CheckSpec("normality", 0.5, "asymptotic"),
 )
 
 KIND = Kind(
@@ -51,6 +56,8 @@ KIND = Kind(
         Setting("baseline", "subject", "Another estimator of the same value, to compare with."),
         Setting("reduction", "number", "The baseline has at least X times the subject's variance."),
         MIN_N,
+        TOLERANCE,
+        UNBIASED,
     ),
     contract=Contract({"n": (*COUNT, *_SAMPLE_COUNTS)}),
 )

@@ -1,11 +1,17 @@
 """What a check of an estimator returns: an outcome, with what it adds to the report."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from typing import Any, NamedTuple, Self
 
+from ...assumptions import Assumption
 from ...engine.look import Look
 from ...engine.outcome import Outcome
+
+
+class Assumes(Enum):
+    ONLY_THE_CLAIMS = auto()  # So neither a rare event nor a slow start can mislead the check.
 
 
 class Comparison(NamedTuple):
@@ -37,6 +43,12 @@ class Assessment(Outcome):
     def too_few_draws(cls, message: str, **fields: Any) -> Self:
         """Inconclusive, in a way that more draws could settle."""
         return cls.undecided(message, needs_draws=True, listed_as="evidence", **fields)
+
+    def excused_by(self, doubt: Assumption | None, alpha: float) -> Self:
+        """If this would fail and there is a `doubt`, it is inconclusive and asks for more draws."""
+        if doubt is None or self.pvalue > alpha:
+            return self
+        return replace(self, unless=doubt, needs_draws=True)
 
     @classmethod
     def unlisted(cls, **fields: Any) -> Self:

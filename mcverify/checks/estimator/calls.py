@@ -1,24 +1,27 @@
 """An estimator under test, what it has returned, and the pilot calls that decide its plan."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import NoEvidenceError, SubjectError, TooSlowError
+from ...options import Options
 from ...stats.counts import Floats
 from ...subjects.base import Code
 from . import drivers
 from .claims import Claims
 from .ladder import STEP, Ladder, Rung
-from .plan import MIN_CALLS, Plan, fit_plan, may_grow_fast, plan_without_count
+from .plan import MIN_CALLS, Plan, does_same_work, fit_plan, may_grow_fast, plan_without_count
 from .rounding import rounding_errors
 from .series import Series, are_copies
 from .work import count_work
 
 # Every size is even and a perfect square. The later series are for subjects that refuse the first.
 _FIRST_SIZES = (16, 100, 36)
+# Two odd squares are tried too, with roots from these ranges: one small, and one 6 to 60 times it.
+_ODD_ROOTS = (range(5, 8, 2), range(17, 40, 2))
 _PILOT_RUNGS, _MAX_PILOT_RUNGS = 3, 6
 _PILOT_CALLS = 12
 # An error that comes only of a small n, such as a ratio without a hit, has a chance of about q^n.
@@ -42,6 +45,7 @@ class Estimator:
     errors: dict[int, SubjectError] = field(default_factory=dict)
     seconds: dict[int, float] = field(default_factory=dict)
     returns_more: bool = False
+    dtype: str = ""
     draws: int = 0
     pvalue: float = 1.0
 
@@ -52,6 +56,7 @@ class Estimator:
             self.rows[n] = np.concatenate([self.rows[n], rows]) if n in self.rows else rows
             self.seconds[n] = self.seconds.get(n, 0.0) + reply["seconds"]
             self.returns_more |= reply["more"]
+            self.dtype = self.dtype or reply["dtype"]
             self.draws += n * len(rows)
             if n not in self.errors and not np.isfinite(rows).all():
                 message, traceback = reply["raised"] or (_not_finite(rows), "")
@@ -65,7 +70,7 @@ class Estimator:
 
     @property
     def usable_sizes(self) -> list[int]:
-        return sorted(set(self.rows) - set(self.errors))
+        return sorted(set(self.rows) - {*self.errors, *self.plan.odd})
 
     def ladder(self) -> Ladder:
         """The rungs above the last error. If there are none, that error is raised."""
@@ -74,10 +79,11 @@ class Estimator:
         if last_error == reached[-1]:
             raise self.errors[last_error]
         rungs = tuple(Rung(n, self.rows[n]) for n in reached if n > last_error)
-        rounding = rounding_errors([rung.estimates for rung in rungs], self.claims.truth)
+        rounding = rounding_errors(rungs, self.claims.truth, self.dtype)
         if not self.plan.copies:  # The pilot may have gone beyond the passes, with few calls.
             rungs = tuple(rung for rung in rungs if rung.count > _PILOT_CALLS) or rungs[:1]
-        return Ladder(rungs, *rounding)
+        odd = [n for n in self.plan.odd if n in self.rows and n not in self.errors]
+        return Ladder(rungs, *rounding, tuple(Rung(n, self.rows[n]) for n in odd if n > rungs[0].n))
 
     def series(self, ladder: Ladder) -> Series | None:
         """One result at each size, if the calls are copies and not replicates."""
@@ -117,12 +123,13 @@ def call(subject: Code, wanted: Sequence[tuple[Estimator, dict[int, int]]]) -> l
 
 
 def pilot(
-    subject: Code, estimator: Estimator, min_n: int | None, draws: int | None, parts: int = 1
+    subject: Code, estimator: Estimator, min_n: int | None, options: Options, parts: int = 1
 ) -> None:
     """Learn which sizes work, whether calls differ, and what they cost; then set the plan.
 
-    The estimator is one of `parts` that share the default budget, or else the given `draws`.
+    The estimator is one of `parts` that share the default budget, or else the given draws.
     """
+    draws = options.draws
     if "n" not in subject.roles:
         if draws is not None and draws < parts * MIN_CALLS:
             raise too_few(draws, parts * MIN_CALLS)
@@ -149,7 +156,17 @@ def pilot(
         works[larger] = subject.run(count_work, calling=estimator.calling, n=larger)
     estimator.draws += sum(works)
     copies = are_copies([estimator.rows[n][:, 0] for n in sizes])
-    estimator.plan = fit_plan(first, works, parts, copies)
+    largest = works[max(works)]
+    odd: tuple[int, ...] = ()
+    if first == _FIRST_SIZES[0] and not copies:  # Any other first size shows a choosy subject.
+        rng = options.generator("odd sizes")
+        odd = tuple(int(rng.choice(roots)) ** 2 for roots in _ODD_ROOTS)
+    estimator.plan = replace(
+        fit_plan(first, works, parts, copies),
+        odd=odd,
+        draws_random=None if largest["program"] else largest["random"],
+        ignores_n=does_same_work(works[min(works)], largest),
+    )
 
 
 def _find_sizes(subject: Code, estimator: Estimator, draws: int | None, parts: int) -> bool:

@@ -10,13 +10,17 @@ from ...words import clip
 
 MONTE_CARLO_RATE = 0.5
 _MAX_RATE = 20
-# Tolerance: two-valued samples attain the largest possible variance, which may be given rounded up.
-_ROUNDED_UP = 1.1
+# Tolerance: a variance from theory is often rounded, and may hold only as n grows.
+VARIANCE_TOLERANCE = 1.05
+DEFAULT_TOLERANCE = 0.1
 
 
 @dataclass(frozen=True)
 class Claims:
     """`rate` is positive: the error falls as n^-rate. `variance` is n times the estimate's.
+
+    `has_rate` says that the user gave the rate. `size` is the mean of the absolute value of a
+    sample, where the samples are known to be bounded and to hold no rare event.
 
     Claims that are impossible raise `InputError`.
     """
@@ -29,11 +33,19 @@ class Claims:
     confidence: float | None = None
     reduction: float | None = None
     has_baseline: bool = False
+    has_rate: bool = False
+    tolerance: float = DEFAULT_TOLERANCE
+    unbiased: bool = False
+    size: float | None = None
 
     def __post_init__(self) -> None:
         variance, confidence, reduction = self.variance, self.confidence, self.reduction
         if not math.isfinite(self.truth):
             raise InputError(f"truth must be one finite number; got {self.truth!r}.")
+        if not 0 < self.tolerance < math.inf:
+            raise InputError(
+                f"tolerance is a share of the truth above 0, as 0.01; got {self.tolerance!r}."
+            )
         if variance is not None and not variance >= 0:
             raise InputError(f"variance cannot be negative or NaN; got {variance!r}.")
         if confidence is not None and not 0 < confidence < 1:
@@ -62,17 +74,27 @@ class Claims:
         """Tolerance: a bias must fall as n^-decay, where that is 0.8 of the rate, or of 1/2."""
         return 0.8 * min(self.rate, MONTE_CARLO_RATE)
 
+    @property
+    def width(self) -> float:
+        """The most by which one sample can differ from another."""
+        return math.inf if self.bounds is None else self.bounds[1] - self.bounds[0]
+
+    @property
+    def largest_variance(self) -> float:
+        """That of one sample within the bounds (Bhatia and Davis, 2000)."""
+        low, high = self.bounds or (-math.inf, math.inf)
+        return (high - self.truth) * (self.truth - low)
+
+    @property
+    def may_be_independent(self) -> bool:
+        """Only correlated terms can give a variance per sample above that of one sample."""
+        return (self.variance or 0) <= VARIANCE_TOLERANCE * self.largest_variance
+
     def _check_bounds(self, low: float, high: float) -> None:
         if not low <= self.truth <= high or low == high:
             raise InputError(
                 "bounds are the range of the values that are averaged, such as (0, 4) for pi by "
                 f"darts, so they must surround the truth {self.truth:g}; got ({low:g}, {high:g})."
-            )
-        largest = (high - self.truth) * (self.truth - low)  # Bhatia and Davis (2000).
-        if self.variance is not None and self.variance > _ROUNDED_UP * largest:
-            raise InputError(
-                f"Values in [{low:g}, {high:g}] with mean {self.truth:g} have a variance of at "
-                f"most {largest:.4g}; got {self.variance:g}."
             )
 
 

@@ -33,12 +33,13 @@ class Replicates(TypedDict):
     """Calls with one n. Each of `rows` is an estimate, then its error bar or interval.
 
     A call that raised gives NaN, and `raised` holds the first one's message and traceback. `more`
-    says that the subject returns more numbers than were read.
+    says that the subject returns more numbers than were read. `dtype` is that of an estimate.
     """
 
     rows: NDArray[np.float64]
     raised: list[str]
     more: bool
+    dtype: str
     seconds: float
 
 
@@ -55,7 +56,7 @@ def replicate(
 
 def _batch(call: Callable[[], Any], count: int, columns: int) -> Replicates:
     rows = np.full((count, columns), math.nan)
-    reply: Replicates = {"rows": rows, "raised": [], "more": False, "seconds": 0.0}
+    reply: Replicates = {"rows": rows, "raised": [], "more": False, "dtype": "", "seconds": 0.0}
     started, raised = time.process_time(), 0
     for index in range(count):
         try:
@@ -70,6 +71,7 @@ def _batch(call: Callable[[], Any], count: int, columns: int) -> Replicates:
                 rows[index] = value
             else:
                 rows[index], reply["more"] = read_row(value, columns)
+                reply["dtype"] = reply["dtype"] or _dtype(_parts(value, columns)[0])
     reply["seconds"] = time.process_time() - started
     return reply
 
@@ -78,6 +80,11 @@ def read_row(value: Any, columns: int) -> tuple[list[float], bool]:
     """The first `columns` numbers of one result, and whether it had more."""
     parts = _parts(value, columns)
     return [_scalar(part, columns) for part in parts[:columns]], len(parts) > columns
+
+
+def _dtype(estimate: Any) -> str:
+    """``float16`` for NumPy's, JAX's and torch's alike."""
+    return str(getattr(estimate, "dtype", type(estimate).__name__)).rpartition(".")[2]
 
 
 def _describe(error: Exception) -> list[str]:

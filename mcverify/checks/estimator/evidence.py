@@ -3,16 +3,19 @@
 import math
 from collections.abc import Sequence
 from enum import Enum, auto
+from functools import cached_property
 
+from ...assumptions import Assumption
 from ...engine.look import Look
 from ...result import Verdict
+from ...stats.rounding import TOLERANCE
 from ...words import number, percent
 from .calls import Estimator
 from .heavy_tails import Tail, find_tail
 from .ladder import Ladder, Rung
 
 # Tolerance: without a count, a bias cannot be seen to vanish, so this many standard deviations of
-# it are allowed. Buffon's needle has as much at n = 60.
+# it are allowed, within `tolerance`. Buffon's needle has as much at n = 60.
 _BIAS_WITHOUT_COUNT = 0.1
 
 
@@ -59,10 +62,33 @@ class Evidence:
         varies = self.regime == Regime.CONSTANT and self.ladder.varying
         return Regime.REGULAR if varies else self.regime
 
+    @cached_property
+    def scale(self) -> float:
+        """What `tolerance` is a share of: the truth, or if that is 0 the spread of one sample."""
+        ladder, claims = self.ladder, self.claims
+        if claims.size is not None:
+            return claims.size
+        if self.series is not None:
+            spread = self.series.first_spread
+        elif claims.variance is not None and 0 < claims.variance < math.inf:
+            spread = math.sqrt(claims.variance)
+        else:
+            # A far start inflates the spread at small n, and a fast method has none at large n.
+            rungs = ladder.rungs[:1] if ladder.fast else ladder.upper
+            spread = min((r.robust_sd or r.sd) * math.sqrt(r.n) for r in rungs)
+        return abs(self.truth) if abs(self.truth) > TOLERANCE**2 * spread else spread
+
+    @property
+    def tolerated_bias(self) -> float:
+        """A pass needs the bias shown to be below this."""
+        return self.claims.tolerance * self.scale + self.ladder.tolerance
+
     def allowed_bias(self, rung: Rung, lower: Sequence[Rung]) -> float:
         """The largest bias at `rung` that the `lower` rungs extrapolate to, if it vanishes."""
+        if self.claims.unbiased:
+            return self.ladder.tolerance
         if not self.ladder.sized:
-            return self.ladder.tolerance + _BIAS_WITHOUT_COUNT * rung.sd
+            return self.ladder.tolerance + min(_BIAS_WITHOUT_COUNT * rung.sd, self.tolerated_bias)
         allowed = 0.0
         for other in lower:
             ratio = other.n / rung.n
@@ -76,6 +102,11 @@ class Evidence:
         """``0.0086 (0.5%)``: a distance from the truth, and its share of it."""
         share = abs(amount / self.truth) if self.truth else 1.0
         return number(abs(amount)) + (f" ({percent(share)})" if 0 < share < 1 else "")
+
+
+def doubt_of_bias(look: Look) -> Assumption | None:
+    """What kept `bias` from failing. A slow start or a rare event would upset the spread too."""
+    return look.outcomes["bias"].unless if look.verdict("bias") == Verdict.INCONCLUSIVE else None
 
 
 def converges(look: Look) -> bool:

@@ -8,9 +8,9 @@ from ...engine.kind import CheckSpec
 from ...engine.look import Look
 from ...errors import SubjectError
 from ...options import Options
+from .assessment import Assumes
 from .calls import Batch, Estimator
 from .evidence import Evidence
-from .inequalities import Assumes
 from .ladder import Ladder
 from .report import Report, add_report
 
@@ -63,7 +63,7 @@ class EstimatorExperiment(Replication):
             evidence.estimator.pvalue = part.smallest_pvalue
 
     def is_settled(self, look: Look) -> bool:
-        """A failure that no unseen rare event can explain ends the run, once it has a cause."""
+        """A failure that rests on no assumption ends the run, once it has a cause."""
         failures = [outcome for part in look.parts for outcome in part.failures.values()]
         certain = any(Assumes.ONLY_THE_CLAIMS in outcome.tags for outcome in failures)
         return certain and any(outcome.cause for outcome in failures)

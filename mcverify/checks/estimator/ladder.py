@@ -81,12 +81,13 @@ class Ladder:
     """The usable rungs, smallest first. An estimator without a count has one, at n = 1.
 
     `rounding` is the rounding error of an estimate. `tolerance` adds that of the truth: an estimate
-    within it of the truth is right.
+    within it of the truth is right. `odd` holds replicates at odd sizes, which are no rungs.
     """
 
     rungs: tuple[Rung, ...]
     rounding: float
     tolerance: float
+    odd: tuple[Rung, ...] = ()
 
     @property
     def top(self) -> Rung:
@@ -133,6 +134,10 @@ class Ladder:
         Scrambled nets have such errors at every n, but those are symmetric and tiny.
         """
         return not self.fast and sum(rung.effective for rung in rungs) < MIN_EFFECTIVE
+
+
+def draws_of(rungs: Sequence[Rung]) -> int:
+    return sum(rung.n * rung.count for rung in rungs)
 
 
 def where(rungs: Sequence[Rung]) -> str:

@@ -28,6 +28,8 @@ _MIN_REPLICATES = 28
 # large, and to see a tail that falls as x^-2. Costly calls lower it, and a large budget raises it.
 _REPLICATES, _LOWEST_CAP, _MAX_GROWTH = 2048, 128, 16
 _MAX_N = 2**22
+# Each odd size gets this share of a pass's draws, and at most a quarter of a rung's calls.
+_ODD_SHARE = 1 / 64
 # Where calls are copies, each size is called once, up to this share of the pass's scale.
 _SERIES_SHARE = 1 / 8
 
@@ -45,7 +47,12 @@ _UNCLEAR = range(2**16, 2**22)
 
 @dataclass(frozen=True)
 class Plan:
-    """`first` is the smallest n. `copies` says that every call with one n gives the same result."""
+    """`first` is the smallest n. `copies` says that every call with one n gives the same result.
+
+    `odd` holds the odd sizes that are tried beside the rungs. `draws_random` says whether a traced
+    call drew from a random generator; it is None for a program. `ignores_n` says that such a call
+    did no more work for a larger n.
+    """
 
     first: int
     default: int = DEFAULT_DRAWS
@@ -53,6 +60,9 @@ class Plan:
     max_n: int = _MAX_N
     copies: bool = False
     sized: bool = True
+    odd: tuple[int, ...] = ()
+    draws_random: bool | None = None
+    ignores_n: bool = False
 
     @property
     def sizes(self) -> list[int]:
@@ -81,7 +91,9 @@ class Plan:
         # With at most sqrt(2048 wanted) calls, the draws of the low rungs halve from each to the
         # next below, so that their sum stays bounded however large the cap.
         capped = {n: min(most, math.isqrt(_REPLICATES * wanted[n])) for n, most in capped.items()}
-        return {n: min(count, capped.get(n, MAX_CALLS)) for n, count in wanted.items()}
+        calls = {n: min(count, capped.get(n, MAX_CALLS)) for n, count in wanted.items()}
+        odd = {n: int(min(_ODD_SHARE * scale / n, cap / 4)) for n in self.odd}
+        return calls | {n: count for n, count in odd.items() if count >= _MIN_REPLICATES}
 
     @property
     def fine_sizes(self) -> list[int]:
@@ -119,6 +131,16 @@ def fit_plan(first: int, work: Mapping[int, Work], parts: int, copies: bool) -> 
             max_n = min(max_n, _power_of_two(large * (most / after) ** (1 / power)))
             default = min(default, max(MIN_DRAWS, 128 * max_n))
     return Plan(first, default, replicates, max_n, copies)
+
+
+def does_same_work(little: Work, much: Work) -> bool:
+    """Whether both calls run the same lines, and make arrays of samples of about the same size.
+
+    A call with neither a loop nor an array may be compiled, or draw its result directly.
+    """
+    loops, arrays = little["lines"] > _LINE_LIMITS[0], little["arrays"] > _BYTE_LIMITS[0]
+    same = all(much[key] <= little[key] * (1 + 1 / STEP) for key in ("lines", "arrays"))
+    return (loops or arrays) and same and not much["program"]
 
 
 def may_grow_fast(work: Work) -> bool:

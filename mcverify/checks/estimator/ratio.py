@@ -12,12 +12,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from ...assumptions import Assumption
+from ...engine.look import Look
 from ...stats.counts import Floats, at_least
-from ...stats.means import positive_mean_pvalue, rms, sum_margin
+from ...stats.means import effective_count, positive_mean_pvalue, rms, sum_margin
 from ...words import number
+from . import assumed
 from .assessment import Assessment
+from .evidence import doubt_of_bias
 from .ladder import Ladder, Rung
 from .series import Series
+from .trend import is_vanishing
 
 # For each of some calls at a rung, a number whose mean square should be the variance there.
 Reference = Callable[[Rung], Floats]
@@ -35,7 +40,8 @@ _SMALL_STEP, _SMALL_SHARE = 0.1, 0.2
 class Ratio:
     """The measured variance over the reference's. `low` and `high` hold at the check's alpha.
 
-    `above` and `below` are the p-values for its being too large and too small.
+    `above` and `below` are the p-values for its being too large and too small. `vanishing` says that
+    its distance from 1 may be that of a slow start.
     """
 
     rungs: Sequence[Rung]
@@ -45,6 +51,12 @@ class Ratio:
     high: float
     above: float
     below: float
+    vanishing: bool = False
+
+    def doubt(self, look: Look) -> Assumption | None:
+        """The assumption that a failure would rest on, if the evidence speaks against it."""
+        slow_start = assumed.settled(self.rungs[-1].n) if self.vanishing else None
+        return doubt_of_bias(look) or slow_start
 
 
 def measure_ratio(
@@ -56,6 +68,7 @@ def measure_ratio(
     adaptive method, such as VEGAS, can need thousands of samples to settle.
     """
     choices = max(1, len(rungs) - 1)  # Bonferroni's factor for the choice of the first rung.
+    given = rungs
     while len(rungs) > 2:
         first, later = (_log_ratio(part, reference) for part in (rungs[:1], rungs[1:]))
         if not abs(first) > max(2 * abs(later), _PREASYMPTOTIC):
@@ -85,7 +98,10 @@ def measure_ratio(
     together = np.concatenate(residuals)
     error = rms(together) * math.sqrt(len(together)) / expected
     width = math.exp(min(50, sum_margin(residuals, alpha) / observed))
-    return Ratio(rungs, value, error, value / width, value * width, above, below)
+    logs = [math.copysign(1, value - 1) * _log_ratio([rung], reference) for rung in given]
+    errors = [_log_ratio_error(rung, reference) for rung in given]
+    vanishing = is_vanishing(logs, errors, 1 / 2)
+    return Ratio(rungs, value, error, value / width, value * width, above, below, vanishing)
 
 
 def compare_steps(
@@ -108,7 +124,13 @@ def compare_steps(
     typical = float(np.median(ratios) / special.ndtri(0.75))
     said = f"From one n to the next, the estimate moves {number(typical)} times as much as {says}."
     note = f"Without replicates, only a grossly wrong {claim} would show."
-    return Assessment(pvalue, said, passed=said, basis="asymptotic", note=note)
+    return Assessment(pvalue, said, passed=said, note=note)
+
+
+def _log_ratio_error(rung: Rung, reference: Reference) -> float:
+    """The standard error of `_log_ratio`, or a little more."""
+    counts = rung.effective, effective_count(reference(rung))
+    return math.sqrt(sum(1 / max(count, 1) for count in counts))
 
 
 def _log_ratio(rungs: Sequence[Rung], reference: Reference) -> float:

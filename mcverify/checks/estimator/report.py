@@ -6,6 +6,7 @@ from ...result import Flag, Verdict, worst
 from . import plots
 from .assessment import assessment
 from .evidence import Evidence, Regime
+from .rounding import SHORT_FLOATS
 
 _UNEXPLAINED = "The estimate is not a mean of n independent terms with the given variance or range."
 
@@ -25,6 +26,9 @@ class Report:
         self.notes = _notes_on_calls(evidence) + [each.note for each in found if each.note]
         self.warnings = [each.warning for each in found if each.warning]
         self.warnings += [outcome.text for outcome in look.warnings.values()]
+        if kind := SHORT_FLOATS.get(evidence.estimator.dtype):
+            blind = evidence.distance(evidence.ladder.tolerance)
+            self.warnings.append(f"The estimates are {kind}, which hides a bias of up to {blind}.")
         self.constant = evidence.spread(look) == Regime.CONSTANT
         self.figures = self._figures() | {k: v for each in found for k, v in each.figures.items()}
 
@@ -62,6 +66,8 @@ def _notes_on_calls(evidence: Evidence) -> list[str]:
     left_out = [n for n in estimator.plan.sizes if n in estimator.errors]
     if left_out:
         notes.append(f"{estimator.errors[left_out[-1]]} Only larger sizes were judged.")
+    if refused := [n for n in estimator.plan.odd if n in estimator.errors][-1:]:
+        notes.append(f"{estimator.errors[refused[0]]} Odd sizes may not have been judged.")
     if not estimator.plan.sized:
         notes.append(
             "The subject takes no count, so each call is one draw, and the error against n is "

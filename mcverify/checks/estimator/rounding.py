@@ -1,30 +1,36 @@
 """How small a difference from the truth is only rounding: of the estimates, or of the truth."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from ...stats.counts import Floats
+from ...stats.rounding import TOLERANCE, Rounding, holds
+from .ladder import Rung
 
-# Tolerance: the relative error of a sum of millions of terms, in double and in single precision.
-_DOUBLE, _SINGLE = 1e-10, 1e-6
-# Tolerance: the relative error of a constant in single precision, or of a truth from quadrature.
-_CONSTANT = 2.0**-23
-# Tolerance: for a truth of 0, those errors are relative to this size of the terms that cancel.
-_CANCELLED = 0.01
+SHORT_FLOATS = {"float16": Rounding("half"), "bfloat16": Rounding("bfloat")}
+_SINGLE = Rounding("single")
 # A number with this many digits is taken to be rounded in the last. One with fewer, such as 0.125,
 # is taken to be exact, and so is a whole number.
 _MIN_DIGITS, _MAX_DIGITS = 4, 12
 _EXAMINED = 16
 
 
-def rounding_errors(groups: Sequence[Floats], truth: float) -> tuple[float, float]:
-    """What rounding can do to an estimate, and to its distance from the truth."""
-    estimates = np.concatenate([group[:_EXAMINED] for group in groups])
-    single = np.all(estimates == estimates.astype(np.float32))
-    arithmetic = (_SINGLE if single else _DOUBLE) * (abs(truth) or _CANCELLED)
-    own = max(arithmetic, last_digit(estimates.tolist()))
-    return own, own + max(_CONSTANT * abs(truth), last_digit([truth]))
+def rounding_errors(rungs: Sequence[Rung], truth: float, dtype: str) -> tuple[float, float]:
+    """What rounding can do to an estimate of type `dtype`, and to its distance from the truth.
+
+    The scale is the spread of one sample, or the truth if that is smaller. Terms that cancel to a
+    truth of 0 leave no trace of their size, which is then taken to be 1.
+    """
+    estimates = np.concatenate([rung.estimates[:_EXAMINED] for rung in rungs])
+    single = np.any(estimates % 1) and holds(_SINGLE, estimates)
+    kind = SHORT_FLOATS.get(dtype, _SINGLE if single else Rounding())
+    spread = rungs[0].robust_sd * math.sqrt(rungs[0].n)
+    scale = min(spread or math.inf, abs(truth)) if truth else max(spread, TOLERANCE)
+    at = np.array(abs(truth) or (1.0 if spread < TOLERANCE else 0.0))
+    own = max(float(kind.at_scale(scale).max_error(at)), last_digit(estimates.tolist()))
+    # The truth, or a constant in the subject, may have passed through single precision.
+    return own, own + max(float(_SINGLE.step(np.ones(1))[0]) * abs(truth), last_digit([truth]))
 
 
 def last_digit(values: Sequence[float]) -> float:

@@ -13,7 +13,7 @@ from ...subjects.base import Code
 from ...words import number
 from . import KIND, drivers
 from .calls import Estimator, pilot
-from .claims import Claims, read_bounds, read_rate
+from .claims import DEFAULT_TOLERANCE, Claims, read_bounds, read_rate
 from .experiment import EstimatorExperiment, Replication
 from .ladder import Ladder
 from .source import Passes, SubjectPasses
@@ -31,6 +31,8 @@ def check_estimator(
     baseline: Callable[..., Any] | None = None,
     reduction: float | None = None,
     min_n: int | None = None,
+    tolerance: float | None = None,
+    unbiased: bool = False,
     alpha: float | None = None,
     rng: Any = None,
     draws: int | None = None,
@@ -51,7 +53,8 @@ def check_estimator(
     bounds : (float, float), optional
         The range of the values that are averaged, such as (0, 4) for pi by darts.
     rate : float, optional
-        The error falls at least as ``n**-rate``; its sign is ignored. The default is 0.5.
+        The error falls at least as ``n**-rate``; its sign is ignored. Without it, an error that
+        falls more slowly than ``n**-0.5`` is inconclusive.
     stderr : bool
         The subject returns ``(estimate, standard error)``.
     confidence : float, optional
@@ -62,6 +65,11 @@ def check_estimator(
         The baseline's variance is at least this many times the subject's.
     min_n : int, optional
         The smallest n to use; the others are 4, 16, 64, ... times it. The default is 16.
+    tolerance : float, optional
+        A pass needs the bias shown to be below this share of the truth, or of the spread of one
+        sample if the truth is 0. The default is 0.1.
+    unbiased : bool
+        A bias at any n fails.
     alpha, rng, draws, timeout, strict
         As for `check_sampler`. `draws` counts the samples of all calls.
 
@@ -82,6 +90,7 @@ def check_estimator(
     settings = {
         "truth": truth, "variance": variance, "bounds": bounds, "rate": rate, "stderr": stderr,
         "confidence": confidence, "baseline": baseline, "reduction": reduction, "min_n": min_n,
+        "tolerance": tolerance, "unbiased": unbiased,
     }  # fmt: skip
     return check_from_python(KIND, subject, settings, alpha, rng, draws, timeout, strict)
 
@@ -100,18 +109,23 @@ def run(
     baseline: object = None,
     reduction: float | None = None,
     min_n: int | None = None,
+    tolerance: float | None = None,
+    unbiased: bool = False,
 ) -> None:
     if truth is None:
         raise InputError("truth must be one finite number; got None.")
-    ends, rate, compared = read_bounds(bounds), read_rate(rate), baseline is not None
-    claims = Claims(truth, variance, ends, rate, stderr, confidence, reduction, compared)
+    compared = baseline is not None
+    claims = Claims(
+        truth, variance, read_bounds(bounds), read_rate(rate), stderr, confidence, reduction,
+        compared, rate is not None, DEFAULT_TOLERANCE if tolerance is None else tolerance, unbiased,
+    )  # fmt: skip
     if baseline is not None and not (
         isinstance(baseline, Code) and ("n" in baseline.roles) == ("n" in subject.roles)
     ):
         raise InputError("The baseline must be a function that takes a count if the subject does.")
     findings.target = number(truth, truth * 1e-5)
     estimator = Estimator(drivers.with_count, claims)
-    pilot(subject, estimator, min_n, options.draws)
+    pilot(subject, estimator, min_n, options)
     other = None if baseline is None else _measure(baseline, estimator, options, findings)
     source = SubjectPasses(subject, [estimator], options)
     experiment = EstimatorExperiment([estimator], KIND.checks, options, other)
@@ -125,7 +139,7 @@ def _measure(baseline: Code, own: Estimator, options: Options, findings: Finding
     """Run the baseline at the subject's sizes, on a budget and a timeout of its own."""
     estimator, aside = Estimator(drivers.with_count, Claims(own.claims.truth)), Findings()
     try:
-        pilot(baseline, estimator, own.plan.first if own.plan.sized else None, options.draws)
+        pilot(baseline, estimator, own.plan.first if own.plan.sized else None, options)
         source = Passes(baseline, [estimator], options)
         run_experiment(source, Replication(options), source.schedule, options, aside)
         ladder = estimator.ladder()

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -19,8 +18,6 @@ _REPEATS = 4
 # Discrete results may agree by luck. So calls are replayed again once they vary enough for that to
 # have a chance of 1e-3, which a rare event may never get beyond, and once more at 1e-15.
 _SURPRISALS = (math.log(1e3), NO_LUCK)
-# The share of the subject's time that may go to telling a fixed seed from a fixed rule.
-_TIME_SHARE = 1 / 4
 
 
 class SeedWatch:
@@ -32,8 +29,6 @@ class SeedWatch:
         with trial_calls(subject, pace * n * _FIRST_CALLS * _REPEATS):
             self.seeding = self._probe(n, _FIRST_CALLS)
         self._surprisals = list(_SURPRISALS)
-        if self.seeding.replay != Agreement.NONE and self.seeding.takes == "seed":
-            self._estimators = [self._with_long_series(each) for each in estimators]
 
     def update(self) -> Seeding:
         """After a pass. Only a subject that takes `seed` can fail, so only it is examined again."""
@@ -44,22 +39,6 @@ class SeedWatch:
             del self._surprisals[0]
         fixed = 2 * sum(map(_has_fixed_seed, self._estimators)) > len(self._estimators)
         return replace(self.seeding, fixed=fixed)
-
-    def _with_long_series(self, estimator: Estimator) -> Estimator:
-        """A fixed seed and a fixed rule differ only in their rate, which takes many sizes to show.
-
-        So copies are called at all sizes of a default run, whatever the budget, if there is time.
-        """
-        if not estimator.plan.copies:
-            return estimator
-        subject, rows, errors = self._subject, dict(estimator.rows), dict(estimator.errors)
-        longer = replace(estimator, rows=rows, errors=errors, seconds={})
-        until = subject.seconds + _TIME_SHARE * subject.seconds_left / len(self._estimators)
-        with subject.aside("series"), suppress(SubjectError):
-            for n in estimator.missing(estimator.plan.default):
-                if subject.seconds < until:
-                    longer.add(call(subject, [(longer, {n: 1})])[0].replies)
-        return longer
 
     def _probe(self, n: int, calls: int) -> Seeding:
         def trial() -> Output:
@@ -83,12 +62,16 @@ def _trial(estimator: Estimator, surprisal: float) -> tuple[int, int] | None:
 
 
 def _has_fixed_seed(estimator: Estimator) -> bool:
-    """Whether the calls are copies of random results, and not those of a deterministic rule."""
+    """Whether the calls are copies of random results, and not those of a deterministic rule.
+
+    Steps that all go one way are not random, even if the subject draws: its draws may cancel.
+    """
     try:
         ladder = estimator.ladder()
     except SubjectError:
         return False
     series = estimator.series(ladder)
     return series is not None and (
-        series.is_random or any(comes_in_runs(rung.estimates) for rung in ladder.rungs)
+        (estimator.plan.draws_random is True and not series.is_grid)
+        or any(comes_in_runs(rung.estimates) for rung in ladder.rungs)
     )

@@ -6,7 +6,6 @@ the variance s^2 (1/m - 1/n), and is uncorrelated with the other steps and with 
 the calls are unrelated, the steps are larger, and the tests only more cautious.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,18 +15,12 @@ from numpy.typing import NDArray
 
 from ...engine.seeding import comes_in_runs
 from ...stats.counts import Floats
-from ...stats.means import rms
 from .ladder import ASYMPTOTIC_N, STEP
 
 # Only the sizes within this factor of the largest count, if they give enough steps.
 _SPAN = STEP**5
 # Tolerance: the fewest steps from which a scale, a rate or a direction is read.
 MIN_STEPS = 4
-# Tolerance: random errors fall more slowly than n^-this. It is halfway from Monte Carlo's 1/2 to
-# the 3/4 of a grid or quasi-random points on a disc. From 36 steps its standard error is 0.04.
-_RANDOM_RATE = 5 / 8
-# Tolerance: so many equal results at successive sizes show a grid whose n is rounded to whole axes.
-_TIES = 3
 
 
 @dataclass(frozen=True)
@@ -46,23 +39,17 @@ class Series:
         chosen = recent if np.count_nonzero(recent) >= MIN_STEPS else moved
         return self.sizes[1:][chosen], implied[chosen]
 
+    @property
+    def first_spread(self) -> float:
+        """The s that the first steps imply, before a fast rule has made it small."""
+        return float(np.median(self._all_steps()[1][:MIN_STEPS]))
+
     @cached_property
     def is_grid(self) -> bool:
         """Whether all steps go one way. Random ones do so once in 2^(steps - 1) times."""
         moves = np.diff(self.rows[self.sizes >= self.sizes[-1] / _SPAN, 0])
         directions = np.sign(moves[np.abs(moves) > self.rounding])
         return not len(directions) or bool(abs(directions.sum()) == len(directions) >= MIN_STEPS)
-
-    @property
-    def is_random(self) -> bool:
-        """Whether the steps go both ways, and shrink no faster than those of Monte Carlo."""
-        moved, implied = self._all_steps()
-        ties = np.count_nonzero(~moved & (self.rows[1:, 0] != 0))
-        if self.is_grid or ties >= _TIES or np.count_nonzero(moved) < 2 * MIN_STEPS:
-            return False
-        early, late = map(rms, np.array_split(implied[moved], 2))
-        low, high = map(np.mean, np.array_split(np.log(self.sizes[1:][moved]), 2))
-        return bool(1 / 2 + math.log(early / late) / (high - low) < _RANDOM_RATE)
 
     def _all_steps(self) -> tuple[NDArray[np.bool_], Floats]:
         moves = np.abs(np.diff(self.rows[:, 0]))

@@ -16,9 +16,9 @@ from .calls import Batch, Estimator, call, too_few
 from .seeding import SeedWatch
 
 _EARLY_SCALE = 2**17
-_DOUBLINGS = 3
+DOUBLINGS = 3
 # Alpha is spent equally on the early look, the last, and one after each doubling in overtime.
-_SHARE = 1 / (2 + _DOUBLINGS)
+_SHARE = 1 / (2 + DOUBLINGS)
 
 
 class Passes(Source[Batch]):
@@ -49,7 +49,7 @@ class Passes(Source[Batch]):
         early = next((t for t, scale in passes.items() if scale >= max(_EARLY_SCALE, least)), last)
         stages = [Stage(total, _SHARE, look=total in (early, last)) for total in passes]
         # A doubling makes the two passes that a larger budget would make, so that it replays.
-        doubled = [scales[-1] * 2**k for k in range(1, _DOUBLINGS + 1)]
+        doubled = [scales[-1] * 2**k for k in range(1, DOUBLINGS + 1)]
         extra = [step for scale in doubled for step in (scale / math.sqrt(2), scale)]
         overtime = [Stage(t, _SHARE) for t in self._totals(scales + extra)[len(scales) + 1 :: 2]]
         self.schedule = Schedule(stages, needed, overtime)

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...subjects.callee import Callee
 from .drivers import Calling
+from .generators import GeneratorWatch
 
 # Tracing is slow, and a call that runs this many lines is in the slowest class anyway.
 _MAX_LINES = 2**20
@@ -24,19 +25,22 @@ _ARRAY_BYTES = 1500
 class Work(TypedDict):
     """The `lines` of Python that run, the peak `bytes`, and the bytes of all `arrays` made.
 
-    Also whether the call draws from `numpy`, and whether it starts a `program`.
+    Also whether the call draws from `numpy`'s `rng` or global generator, whether it is seen to draw
+    from any `random` generator, and whether it starts a `program`.
     """
 
     lines: int
     bytes: int
     arrays: int
     numpy: bool
+    random: bool
     program: bool
 
 
 def count_work(callee: Callee, calling: Calling, n: int) -> Work:
     call = calling(callee, n)
-    work = Work(lines=0, bytes=0, arrays=0, numpy=False, program=False)
+    work = Work(lines=0, bytes=0, arrays=0, numpy=False, random=False, program=False)
+    watch = GeneratorWatch()
     start = held = 0
 
     def measure() -> None:
@@ -55,11 +59,14 @@ def count_work(callee: Callee, calling: Calling, n: int) -> Work:
         return on_line
 
     def on_call(frame: FrameType, event: str, argument: Any) -> Any:
+        if frame.f_globals.get("__name__") == GeneratorWatch.__module__:
+            return None
+        watch.on_call(frame)
         work["program"] |= frame.f_globals.get("__name__") == "subprocess"
         return on_line
 
-    state = _numpy_state(callee)
-    with ExitStack() as restore:
+    state, own = _numpy_state(callee), repr(callee.rng.bit_generator.state)
+    with watch.watching(), ExitStack() as restore:
         if gc.isenabled():  # A collection would run other code's finalisers, at no fixed time.
             gc.disable()
             restore.callback(gc.enable)
@@ -77,6 +84,7 @@ def count_work(callee: Callee, calling: Calling, n: int) -> Work:
             sys.settrace(tracer)
         measure()
     work["numpy"] = _numpy_state(callee) != state
+    work["random"] = watch.drew or repr(callee.rng.bit_generator.state) != own
     return work
 
 

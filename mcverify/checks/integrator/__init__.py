@@ -2,7 +2,7 @@
 
 from ...engine.kind import REPRODUCIBILITY, Kind, Setting
 from ...subjects.contract import COUNT, Contract
-from ..estimator import CHECKS, CONFIDENCE, MIN_N, RATE, STDERR
+from ..estimator import CHECKS, CONFIDENCE, MIN_N, RATE, STDERR, TOLERANCE, UNBIASED
 
 
 def _ends(*words: str) -> tuple[str, ...]:
@@ -43,6 +43,8 @@ KIND = Kind(
         STDERR,
         CONFIDENCE,
         MIN_N,
+        TOLERANCE,
+        UNBIASED,
     ),
     contract=Contract(_ROLES, required=("f",), by_position=("f", "a", "b", "n")),
 )

@@ -24,9 +24,12 @@ _DOMAINS: dict[str, Literal["cube", "unit"]] = {"cube": "cube", "unit": "unit", 
 
 @dataclass(frozen=True)
 class Convention:
+    """`box_error` is that of a routine for boxes, in a dimension in which it does not work."""
+
     layout: Layout
     dims: tuple[int, ...] = (1,)
     per_axis: bool = False
+    box_error: str = ""
 
     @property
     def domain(self) -> Literal["box", "cube", "unit"]:
@@ -86,6 +89,10 @@ def find_convention(subject: Code, dim: int | None, columns: int, min_n: int | N
             layout, reply = max(tried, key=lambda item: item[1]["inside"])
             return _complete(call, Convention(layout), trial_dim, reply["evaluations"], dim)
     if not on_line["error"] and dim in (None, 1):
+        # A routine for intervals has no use for `dim`, and cannot take its limits in a list.
+        listed = Convention("lists" if line == "interval" else "pairs")
+        if dim is None and errors and ("dim" in roles or not call(listed, 1)["error"]):
+            return Convention(line, box_error=f"In 2 dimensions: {errors[0][0]}")
         return Convention(line)
     raise SubjectError(*(errors[0] if dim not in (None, 1) or line == "pair" else on_line["error"]))
 
@@ -99,5 +106,8 @@ def _complete(
     convention = replace(convention, per_axis=doubled > 3 * evaluations > 0)
     if dim is not None:
         return replace(convention, dims=(dim,))
-    dims = tuple(d for d in DIMS if d == trial_dim or not call(convention, d)["error"])
-    return replace(convention, dims=dims)
+    errors = {d: error for d in DIMS if d != trial_dim and (error := call(convention, d)["error"])}
+    dims = tuple(d for d in DIMS if d not in errors)
+    # One that works in a single dimension is written for it, and a box need not be an interval.
+    failing = [f"In {d} dimensions: {error[0]}" for d, error in errors.items() if d > 1]
+    return replace(convention, dims=dims, box_error=failing[0] if failing and dims[1:] else "")

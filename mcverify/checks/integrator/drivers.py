@@ -15,7 +15,9 @@ from ..estimator.drivers import read_row
 from .integrands import Integrand
 
 # How the domain is passed. In the first three, the integrand acts on each element of an array.
-Layout = Literal["interval", "pair", "unit", "vectors", "pairs", "rows", "ends", "cube", "unit box"]
+Layout = Literal[
+    "interval", "pair", "unit", "vectors", "lists", "pairs", "rows", "ends", "cube", "unit box"
+]
 ELEMENTWISE = ("interval", "pair", "unit")
 # A hit-or-miss routine that asks for a height is given one with this much to spare.
 HEADROOM = 1.1
@@ -54,6 +56,8 @@ class Calling:
             return *pairs[0], pairs[0]
         rows = np.array(pairs)
         lower, upper = rows.T.copy()
+        if self.layout == "lists":
+            return lower.tolist(), upper.tolist(), pairs
         return lower, upper, {"rows": rows, "ends": (lower, upper)}.get(self.layout, pairs)
 
     def function(self, watch: Watcher | None = None) -> Callable[..., Any]:

@@ -17,7 +17,7 @@ class IntegratorExperiment(EstimatorExperiment):
         self._cases = cases
 
     def is_settled(self, look: Look) -> bool:
-        """These integrands have no rare events, so more draws cannot make a bias go away."""
+        """These integrands have no rare events, so a bias that has stopped changing will stay."""
         return any("bias" in part.failures for part in look.parts)
 
     def describe(self, reports: Sequence[Report], findings: Findings) -> None:

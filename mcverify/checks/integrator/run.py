@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from typing import Any
 
+from ...assumptions import Assumption
 from ...engine.execute import check_from_python
 from ...engine.findings import Findings
 from ...engine.loop import run_experiment
-from ...errors import InputError
+from ...errors import InputError, NoEvidenceError
 from ...options import Options
 from ...result import Result
 from ...subjects.base import Code
-from ..estimator.claims import Claims, read_rate
+from ..estimator.claims import DEFAULT_TOLERANCE, Claims, read_rate
 from ..estimator.source import SubjectPasses
 from . import KIND
 from .battery import make_battery
@@ -29,6 +30,8 @@ def check_integrator(
     stderr: bool = False,
     confidence: float | None = None,
     min_n: int | None = None,
+    tolerance: float | None = None,
+    unbiased: bool = False,
     alpha: float | None = None,
     rng: Any = None,
     draws: int | None = None,
@@ -46,8 +49,8 @@ def check_integrator(
         Use only this dimension. By default, those of 1, 2, 3 and 5 that the routine accepts.
     positive : bool
         Use no integrand with negative values.
-    rate, stderr, confidence, min_n
-        As for `check_estimator`.
+    rate, stderr, confidence, min_n, tolerance, unbiased
+        As for `check_estimator`. The tolerance is a share of the integral of the absolute value.
     alpha, rng, draws, timeout, strict
         As for `check_sampler`. `draws` counts the samples of all calls, on all integrands.
 
@@ -65,7 +68,7 @@ def check_integrator(
     """
     settings = {
         "dim": dim, "positive": positive, "rate": rate, "stderr": stderr,
-        "confidence": confidence, "min_n": min_n,
+        "confidence": confidence, "min_n": min_n, "tolerance": tolerance, "unbiased": unbiased,
     }  # fmt: skip
     return check_from_python(KIND, subject, settings, alpha, rng, draws, timeout, strict)
 
@@ -81,8 +84,13 @@ def run(
     stderr: bool = False,
     confidence: float | None = None,
     min_n: int | None = None,
+    tolerance: float | None = None,
+    unbiased: bool = False,
 ) -> None:
-    claims = Claims(0.0, rate=read_rate(rate), stderr=stderr, confidence=confidence)
+    claims = Claims(
+        0.0, rate=read_rate(rate), stderr=stderr, confidence=confidence, has_rate=rate is not None,
+        tolerance=DEFAULT_TOLERANCE if tolerance is None else tolerance, unbiased=unbiased,
+    )  # fmt: skip
     if "f" not in subject.roles:
         raise InputError(f"The call {subject.call} must pass on f, the integrand.")
     findings.target = "known integrals"
@@ -92,11 +100,19 @@ def run(
     battery = make_battery(
         options.generator("integrands"), convention.dims, convention.domain, positive
     )
-    if dim is None and convention.dims not in (DIMS, (1,)):
-        shown = ", ".join(map(str, convention.dims))
-        findings.notes.append(f"Of 1, 2, 3 and 5 dimensions, the routine works only in {shown}.")
+    shown = ", ".join(map(str, convention.dims))
+    if dim is None and convention.dims != DIMS:
+        meant = "intervals" if convention.dims == (1,) else f"{shown} dimensions"
+        findings.assumed.append(
+            Assumption(f"the routine is meant only for {meant}", "Give dim to try another.")
+        )
 
     callings = [Calling(f, convention.layout, convention.per_axis) for f in battery]
-    cases = make_cases(subject, callings, claims, min_n, options.draws, rate_given=rate is not None)
+    cases = make_cases(subject, callings, claims, min_n, options)
     source = SubjectPasses(subject, [case.estimator for case in cases], options)
     run_experiment(source, IntegratorExperiment(cases, options), source.schedule, options, findings)
+    if convention.box_error and not findings.failed:
+        raise NoEvidenceError(
+            f"The routine seems written for boxes of any dimension, but of 1, 2, 3 and 5 it works "
+            f"only in {shown}. {convention.box_error}\nIf no other is meant, give dim."
+        )

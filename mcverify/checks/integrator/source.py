@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from ...options import Options
 from ...subjects.base import Code
 from ..estimator.calls import Estimator, pilot
 from ..estimator.claims import MONTE_CARLO_RATE, Claims
@@ -25,16 +26,15 @@ def make_cases(
     callings: Sequence[Calling],
     claims: Claims,
     min_n: int | None,
-    draws: int | None,
-    *,
-    rate_given: bool,
+    options: Options,
 ) -> list[Case]:
     estimators = []
     for calling in callings:
         f = calling.integrand
-        estimator = Estimator(calling, replace(claims, truth=f.integral), f"This is for {f}.")
-        pilot(subject, estimator, min_n, draws, len(callings))
-        if estimator.plan.copies and not rate_given:
+        known = replace(claims, truth=f.integral, size=f.size)
+        estimator = Estimator(calling, known, f"This is for {f}.")
+        pilot(subject, estimator, min_n, options, len(callings))
+        if estimator.plan.copies and not claims.has_rate:
             # A grid reaches only n^(-2/d), which is slower than Monte Carlo beyond four dimensions.
             estimator.claims = replace(estimator.claims, rate=min(MONTE_CARLO_RATE, 2 / f.dim))
         estimators.append(estimator)

@@ -1,17 +1,21 @@
-"""A bias that does not fall at least as n^-0.4.
+"""A bias that stays as n grows; with `unbiased`, a bias at any n.
 
-Null: the bias falls with n at least as n^-0.4, or at 0.8 of a slower claimed rate.
+Null: the bias falls with n at least as n^-0.4, or at 0.8 of a slower claimed rate; with `unbiased`
+it is 0. A bias that is falling, however slowly, is inconclusive, and so is one that has not been
+shown to be below `tolerance`.
 
 Statistic: the sum of the errors at the largest sizes, less the bias that smaller sizes extrapolate
-to, over the root of the sum of their squares. `bias_cases` has the statistics for copies, constants
-and heavy tails.
+to, over the root of the sum of their squares. With `variance` or `bounds`, a bet that uses them
+must agree; see `replicates`. Further tests look for a drift from call to call, for another limit and
+at single sizes. `bias_cases` has the statistics for copies, constants and heavy tails.
 
-Validity: Hoeffding's inequality for self-normalised sums. It holds at any number of replicates if
-their errors are symmetric, and is widened for skew; the tests compute its tail at 1e-8 for binomial
-and gamma errors. It assumes that the replicates show the spread, so that no rare event is unseen.
-For calls that are copies, Student's law holds as far as the means are normal.
+Validity: with `unbiased` and `variance`, the bet is an e-value whatever the tails, and the p-value
+a bound. Otherwise it is asymptotic: with nothing declared, no test of a mean is valid for every law
+(Bahadur and Savage). Hoeffding's inequality for self-normalised sums holds at any number of
+replicates if their errors are symmetric, and is widened for skew; the tests compute its tail at
+1e-8 for binomial and gamma errors. The allowance for a vanishing bias is itself measured.
 
-Source: Hoeffding (1963); Efron (1969).
+Source: Hoeffding (1963); Efron (1969); Catoni (2012); Bahadur and Savage (1956).
 """
 
 import math
@@ -22,84 +26,116 @@ from itertools import pairwise
 import numpy as np
 
 from ....engine.look import Look
+from ....engine.outcome import smallest
+from ....result import Basis
 from ....stats.counts import binomial_pvalue
 from ....stats.means import positive_mean_pvalue, sum_margin
 from ....words import number
-from .. import bias_cases
-from ..assessment import Assessment, Comparison
+from .. import assumed, bias_cases
+from ..assessment import Assessment, Assumes, Comparison
 from ..evidence import Evidence, Regime
-from ..faults import explain_bias
-from ..ladder import STEP, Ladder, Rung, where
+from ..faults import explain_bias, explain_small_bias
+from ..ladder import STEP, Ladder, Rung, draws_of, where
+from ..replicates import MeanPvalues, is_limited, mean_pvalues, one_size_pvalue, unseen_bias
+from ..trend import BEYOND_CHANCE
 
-# Bonferroni's factor for two tests with two sides each.
-_TESTS = 4
-# A bias of this many standard errors asks for more draws.
-_DOUBT = 3
-# Tolerance: a bias that only withholds a pass, or an extrapolated one, counts beyond this many
-# standard errors. The latter must also exceed this share of the truth.
-_BEYOND_CHANCE, _WRONG_LIMIT = 8, 0.2
+# Bonferroni's factors, whose reciprocals add up to 1: for two main tests with two sides each, and
+# for three further tests.
+_MAIN, _FURTHER = 5, 15
+# Tolerance: an extrapolated limit is off by at most this many times its change from the last one.
+_EXTRAPOLATION = 8
 
 
 def test(evidence: Evidence, look: Look) -> Assessment:
-    alpha = look.shares["bias"]
     if evidence.series is not None:
-        return bias_cases.of_series(evidence, evidence.series, alpha)
-    if evidence.regime == Regime.CONSTANT:
-        return bias_cases.of_constant(evidence, alpha)
-    if evidence.regime == Regime.HEAVY_TAILS:
-        return bias_cases.of_heavy_tails(evidence, alpha)
+        return bias_cases.of_series(evidence, evidence.series, look)
     if evidence.regime == Regime.ONE_SIZE:
         message = "The draws reached only one size n at which the subject works."
         return Assessment.too_few_draws(message)
+    if evidence.regime == Regime.HEAVY_TAILS:
+        return bias_cases.of_heavy_tails(evidence, look)
+    alpha, constant = look.shares["bias"], evidence.regime == Regime.CONSTANT
+    found = bias_cases.of_constant(evidence, look) if constant else _of_replicates(evidence, look)
+    if found.pvalue <= alpha and not found.unless:
+        return found
+    tests = [_one_size(evidence)]
+    if evidence.ladder.sized and not constant:
+        tests += [_drift(evidence), _other_limit(evidence, look)]
+    further = smallest(tests)
+    if _FURTHER * further.pvalue > alpha:
+        return found
+    pvalue = _FURTHER * further.pvalue
+    return replace(further, pvalue=pvalue, compared=found.compared, figures=found.figures)
+
+
+def _of_replicates(evidence: Evidence, look: Look) -> Assessment:
     # Each call is weighted by its n, so that every draw counts alike.
-    rungs, truth = _tested_rungs(evidence.ladder, alpha), evidence.truth
-    draws = sum(rung.n * rung.count for rung in rungs)
-    errors = [rung.n * (rung.estimates - truth) for rung in rungs]
+    ladder, truth, alpha = evidence.ladder, evidence.truth, look.shares["bias"]
+    rungs = _tested_rungs(ladder, alpha)
+    draws, errors = draws_of(rungs), [rung.n * (rung.estimates - truth) for rung in rungs]
     bias = sum(float(group.sum()) for group in errors) / draws
     se = math.hypot(*(rung.se * rung.n * rung.count / draws for rung in rungs))
-    limit = abs(bias) + sum_margin(errors, alpha) / draws + evidence.ladder.tolerance
+    margin = max(sum_margin(errors, alpha) / draws, unseen_bias(evidence.claims, draws, alpha))
     return replace(
-        _test_mean(evidence, look, rungs, bias, se, limit),
+        _judge(evidence, look, rungs, bias, se, margin),
         compared=Comparison("estimate", truth, truth + bias, se),
         figures={"estimate": truth + bias, "estimate_error": se},
     )
 
 
-def _test_mean(
-    evidence: Evidence, look: Look, rungs: Sequence[Rung], bias: float, se: float, limit: float
+def _judge(
+    evidence: Evidence, look: Look, rungs: Sequence[Rung], bias: float, se: float, margin: float
 ) -> Assessment:
-    ladder, mean, alpha = evidence.ladder, evidence.truth + bias, look.shares["bias"]
+    ladder, claims, alpha = evidence.ladder, evidence.claims, look.shares["bias"]
+    mean = evidence.truth + bias
     if ladder.sparse(rungs):
         return Assessment.too_few_draws(
             f"The estimates{where(rungs)} average {number(mean)}, but a few calls carry all their "
             "spread, as with an event that is seldom hit. More draws may settle it."
         )
+    if not (is_limited(claims) or claims.size):
+        look.assume(assumed.NO_RARE_EVENT)
     # A bias that halves over these rungs is vanishing, after a slow start such as a burn-in.
-    persists = abs(rungs[-1].mean - evidence.truth) >= abs(rungs[0].mean - evidence.truth) / 2
-    pvalue, last = 1.0, rungs[-2:]
+    halves = abs(rungs[-1].mean - evidence.truth) < abs(rungs[0].mean - evidence.truth) / 2
+    persists, last = claims.unbiased or not halves, rungs[-2:]
+    tests = [MeanPvalues(1.0)]
     if persists:
         # The first test pools more draws. The second extrapolates from a nearer rung and weights
         # all calls alike, for a bias that is large at small n, or that grows with n.
-        pvalue = _TESTS * min(
-            _pvalue(evidence, rungs, ladder.below(rungs[0]), bias, power=1),
-            _pvalue(evidence, last, ladder.below(last[0], STEP)[-1:], bias, power=0),
-        )
-    if pvalue <= alpha:
-        cause = explain_bias([(rung.n, rung.mean, rung.se) for rung in rungs], evidence.claims)
-        return Assessment(pvalue, _describe(evidence, rungs, bias, se), cause)
-    if ladder.sized and _is_still_large(evidence):
-        return _of_large_bias(evidence, look)
-    if _TESTS * _smallest_possible(rungs) > alpha:
+        tests = [
+            _test(evidence, rungs, ladder.below(rungs[0]), bias, power=1),
+            _test(evidence, last, ladder.below(last[0], STEP)[-1:], bias, power=0),
+        ]
+    best = min(tests, key=lambda each: each.pvalue(claims))
+    pvalue, observed = _MAIN * best.pvalue(claims), _MAIN * min(each.observed for each in tests)
+    proved = _MAIN * best.any_tails <= alpha and claims.variance is not None
+    if observed <= alpha:
+        cause = explain_bias([(rung.n, rung.mean, rung.se) for rung in rungs], claims)
+        found = Assessment(observed, _describe(evidence, rungs, bias, se), cause)
+        if pvalue > alpha:
+            return found.excused_by(assumed.RARE_EVENTS_HIT, alpha)
+        if proved:
+            pvalue = _MAIN * max(best.observed, best.any_tails)
+            basis: Basis | None = "bound" if claims.unbiased else None
+            found = replace(found, basis=basis, tags=frozenset({Assumes.ONLY_THE_CLAIMS}))
+        elif claims.bounds is not None:
+            look.assume(assumed.INDEPENDENT_TERMS)
+        return bias_cases.unless_slow_start(replace(found, pvalue=pvalue), evidence, look)
+    if _MAIN * _smallest_possible(rungs) > alpha:
         message = f"Too few calls were made to test a mean at alpha = {alpha:.1g}."
         return Assessment.too_few_draws(message)
-    suspect = persists and abs(bias) > _DOUBT * se + ladder.tolerance
-    return Assessment(
+    visible = abs(bias) > BEYOND_CHANCE * se + ladder.tolerance
+    limit = abs(bias) + margin + ladder.tolerance
+    found = Assessment(
         pvalue,
         passed=f"The estimates{where(rungs)} average {number(mean, se)} ± {number(se)}.",
-        needs_draws=suspect and ladder.sized and not ladder.fast,
+        needs_draws=visible and persists and ladder.sized and not ladder.fast,
         ruled_out=f"the bias{where(rungs)} is below {evidence.distance(limit)}",
         bias_limit=limit,
     )
+    if abs(bias) > margin + ladder.tolerance and ladder.sized:
+        look.assume(assumed.BIAS_GOES_ON_FALLING)
+    return bias_cases.if_precise(found, evidence, hopeful=visible)
 
 
 def _tested_rungs(ladder: Ladder, alpha: float) -> tuple[Rung, ...]:
@@ -116,19 +152,20 @@ def _smallest_possible(rungs: Sequence[Rung]) -> float:
     return positive_mean_pvalue([np.full(rung.count, float(rung.n)) for rung in rungs])
 
 
-def _pvalue(
+def _test(
     evidence: Evidence, rungs: Sequence[Rung], lower: Sequence[Rung], sign: float, power: float
-) -> float:
+) -> MeanPvalues:
     """For a bias of the given sign beyond the one allowed, with each call weighted by n^power."""
     truth, side, allowed = evidence.truth, math.copysign(1, sign), evidence.allowed_bias
-    return positive_mean_pvalue(
-        [r.n**power * (side * (r.estimates - truth) - allowed(r, lower)) for r in rungs]
+    return mean_pvalues(
+        evidence, rungs, lambda r: side * (r.estimates - truth) - allowed(r, lower), power
     )
 
 
 def _describe(evidence: Evidence, rungs: Sequence[Rung], bias: float, se: float) -> str:
     truth, ends = evidence.truth, (rungs[0], rungs[-1])
-    stays = "\nThe bias does not vanish as n grows, or too slowly." if evidence.ladder.sized else ""
+    may_vanish = evidence.ladder.sized and not evidence.claims.unbiased
+    stays = "\nThe bias does not vanish as n grows, or too slowly." if may_vanish else ""
     if abs(ends[1].mean - ends[0].mean) > 6 * math.hypot(ends[0].se, ends[1].se):
         first, last = (f"{number(r.mean, r.mean - truth)}{where([r])}" for r in ends)
         return f"The estimates average {first} and {last}.{stays}"
@@ -138,32 +175,29 @@ def _describe(evidence: Evidence, rungs: Sequence[Rung], bias: float, se: float)
     )
 
 
-def _is_still_large(evidence: Evidence) -> bool:
-    """Whether the bias at the largest n is too large for a pass, though the test allows it.
-
-    The test allows whatever smaller sizes extrapolate to, which is much if they are far off.
-    """
-    ladder, top, truth = evidence.ladder, evidence.ladder.top, evidence.truth
-    bias = abs(top.mean - truth) - _BEYOND_CHANCE * top.se - ladder.tolerance
-    expected = max(top.sd, evidence.allowed_bias(top, ladder.rungs[-3:][:1]))
-    small = max(bias_cases.LARGEST_BIAS * abs(truth), top.sd / 2) if truth else math.inf
-    return not bias <= min(expected, small)
-
-
-def _of_large_bias(evidence: Evidence, look: Look) -> Assessment:
-    """Fail an estimate that drifts from call to call or has another limit; else ask for more."""
-    top = evidence.ladder.top
-    # These two tests spend the share of `small-bias`, which is not made without a pass here.
-    alpha = look.shares["small-bias"] / 2
-    for found in (_drift(evidence), _other_limit(evidence)):
-        if found.pvalue <= alpha:
-            return replace(found, pvalue=found.pvalue / alpha * look.shares["bias"])
-    bias = top.mean - evidence.truth
-    return Assessment.too_few_draws(
-        f"The estimates{where([top])} average {number(top.mean, bias)}, still "
-        f"{evidence.distance(bias)} from the truth. The bias is larger at small n, and may yet "
-        "vanish."
-    )
+def _one_size(evidence: Evidence) -> Assessment:
+    """With `unbiased`, a bias at any one size. Otherwise, one that stays at odd sizes only."""
+    ladder, truth = evidence.ladder, evidence.truth
+    if evidence.claims.unbiased:
+        tests = [(rung, 0.0) for rung in (*ladder.rungs, *ladder.odd)]
+    elif len(ladder.odd) == 2:
+        # The even sizes below it, and the smaller odd one, show what may be a slow start.
+        small, large = ladder.odd
+        even = [abs(r.mean - truth) + BEYOND_CHANCE * r.se for r in ladder.rungs]
+        allowed = max(evidence.allowed_bias(large, [small]), evidence.tolerated_bias, *even[1:])
+        tests = [(large, allowed)]
+    else:
+        return Assessment(1.0)
+    pvalues = [len(tests) * one_size_pvalue(evidence, *each) for each in tests]
+    rung = tests[int(np.argmin(pvalues))][0]
+    bias = rung.mean - truth
+    cause = explain_small_bias(rung.n * bias, rung.n * rung.se, truth)
+    return Assessment(
+        min(pvalues),
+        f"The estimate has a bias of {number(bias)} ± {number(rung.se)}{where([rung])}.",
+        f"Is an odd n handled, as where it is halved? {cause}".strip() if rung.n % 2 else cause
+        or "A ratio, a root or another function of a mean is biased at small n.",
+    )  # fmt: skip
 
 
 def _drift(evidence: Evidence) -> Assessment:
@@ -181,17 +215,23 @@ def _drift(evidence: Evidence) -> Assessment:
     )
 
 
-def _other_limit(evidence: Evidence) -> Assessment:
+def _other_limit(evidence: Evidence, look: Look) -> Assessment:
     """Richardson extrapolation: if the means follow limit + c/n, the limit is near the truth."""
-    rungs, truth = evidence.ladder.rungs[-3:], evidence.truth
+    ladder, truth, alpha = evidence.ladder, evidence.truth, look.shares["bias"] / _FURTHER
+    rungs = ladder.rungs[-3:]
+    if len(rungs) < 3 or ladder.sparse(rungs) or bias_cases.may_be_slow_start(evidence):
+        return Assessment(1.0)
     limits = [(STEP * b.mean - a.mean) / (STEP - 1) for a, b in pairwise(rungs)]
     error = max(math.hypot(STEP * b.se, a.se) / (STEP - 1) for a, b in pairwise(rungs))
     # Two limits that disagree show that the bias is not c/n, and then neither counts.
-    allowed = _WRONG_LIMIT * abs(truth) + _BEYOND_CHANCE * float(np.ptp(limits))
-    excess = max(0.0, abs(limits[-1] - truth) - allowed) if len(limits) > 1 else 0.0
-    z = excess / max(error, evidence.ladder.tolerance)
+    allowed = _EXTRAPOLATION * float(np.ptp(limits)) + ladder.tolerance
+    allowed += unseen_bias(evidence.claims, draws_of(rungs[-1:]), alpha)
+    z = max(0.0, abs(limits[-1] - truth) - allowed) / max(error, ladder.tolerance)
+    pvalue = 2 * math.exp(-z * z / 4)  # The normal tail bound, for twice the measured variance.
+    if pvalue <= alpha:
+        look.assume(assumed.bias_settled(ladder.top.n))
     return Assessment(
-        2 * math.exp(-z * z / 4),  # The normal tail bound, for twice the measured variance.
+        pvalue,
         f"The estimates{where(rungs)} fall as 1/n towards {number(limits[-1])} ± {number(error)}, "
         "not towards the truth.",
         explain_bias([(rung.n, rung.mean, rung.se) for rung in rungs], evidence.claims),

@@ -1,13 +1,14 @@
-"""An interval that misses 1.2 times too often, or two error bars that miss in over 18% of calls.
+"""An interval that misses 1.2 times too often, or two error bars that miss in most calls.
 
 Null: the interval misses the truth no more often than it says; a wider one is no fault. With
 `stderr`, the interval is two error bars either side.
 
 Statistic: the number of misses at the largest sizes.
 
-Validity: a binomial tail, which also bounds a count with unequal chances. It assumes that skewness
-adds at most half its square to the chance of a miss (the leading term of the Edgeworth expansion,
-rounded up), and that an excess of misses at small n falls as 1/sqrt(n).
+Validity: a binomial tail, but asymptotic, since the chance it allows comes from the same calls.
+Skewness may add half its square to the chance of a miss (the leading term of the Edgeworth
+expansion, rounded up), and an excess of misses at small n may fall as 1/sqrt(n). An excess that is
+still falling is inconclusive.
 
 Source: Hoeffding (1956); Hall (1992).
 """
@@ -16,19 +17,21 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
 
 from ....engine.look import Look
 from ....stats.counts import at_least
 from ....words import percent
+from .. import assumed
 from ..assessment import Assessment
 from ..claims import Claims
 from ..evidence import Evidence, Regime, converges
 from ..faults import explain_coverage
 from ..ladder import Rung, where
+from ..trend import is_vanishing
 
-# Tolerance: an honest error bar from only three batches misses this often at two standard errors.
-_THREE_BATCHES = 2 * float(special.stdtr(2, -2))
+# An honest error bar may come from only two replicates. Two such bars reach beyond both, which lie
+# on one side of their median with this chance.
+_TWO_REPLICATES = 1 / 2
 # Tolerance: an interval from the central limit theorem may miss this many times too often.
 _TOLERANCE = 1.2
 
@@ -43,17 +46,19 @@ def test(evidence: Evidence, look: Look) -> Assessment | None:
         return Assessment.undecided("The coverage of an interval needs calls that differ.")
     # A bias or a wrong error bar would spoil the coverage too, which would say nothing new.
     regular = spread == Regime.REGULAR and converges(look) and not look.failed
-    return _count(evidence) if regular or (spread == Regime.CONSTANT and has_interval) else None
+    return (
+        _count(evidence, look) if regular or (spread == Regime.CONSTANT and has_interval) else None
+    )
 
 
-def _count(evidence: Evidence) -> Assessment | None:
+def _count(evidence: Evidence, look: Look) -> Assessment | None:
     ladder, confidence = evidence.ladder, evidence.claims.confidence
     if confidence is None:
-        claimed, allowed, what = math.erfc(math.sqrt(2)), _THREE_BATCHES, "two error bars hold"
+        claimed, allowed, what = math.erfc(math.sqrt(2)), _TWO_REPLICATES, "two error bars hold"
     else:
         claimed, allowed = 1 - confidence, _TOLERANCE * (1 - confidence)
         what = f"the {percent(confidence)} interval holds"
-    misses = {rung.n: _misses(evidence, rung) for rung in ladder.rungs}
+    misses = {rung.n: count_misses(evidence, rung) for rung in ladder.rungs}
 
     def totals(rungs: Sequence[Rung]) -> tuple[int, int]:
         return sum(misses[rung.n] for rung in rungs), sum(rung.count for rung in rungs)
@@ -72,11 +77,13 @@ def _count(evidence: Evidence) -> Assessment | None:
         missed, calls = totals(rungs)
         return float(at_least(missed, calls, sum(chance(r) * r.count for r in rungs) / calls))
 
-    # A rung at which about half of the calls may miss tells nothing.
-    rungs = [rung for rung in ladder.upper if chance(rung) < (1 + claimed) / 2]
+    # A rung at which most calls may miss tells nothing.
+    rungs = [rung for rung in ladder.upper if chance(rung) < (1 + allowed) / 2]
     if not rungs:
         skewed = Assessment.too_few_draws("The estimates are too skewed to judge the interval.")
         return None if confidence is None else skewed
+    errors = [math.sqrt(misses[r.n] * (1 - misses[r.n] / r.count) + 1) / r.count for r in rungs]
+    vanishing = is_vanishing([excess([rung]) for rung in rungs], errors, 1 / 2)
     choices = max(1, len(rungs) - 1)  # Bonferroni's factor for the choice of the first rung.
     # As in `measure_ratio`, a first rung with twice the excess of the later ones is left out.
     while len(rungs) > 2 and excess(rungs[:1]) > 2 * max(excess(rungs[1:]), claimed / 4):
@@ -94,10 +101,10 @@ def _count(evidence: Evidence) -> Assessment | None:
         ruled_out=clause,
         figures={"coverage": coverage},
         coverage=coverage,
-    )
+    ).excused_by(assumed.settled(ladder.top.n) if vanishing else None, look.shares["coverage"])
 
 
-def _misses(evidence: Evidence, rung: Rung) -> int:
+def count_misses(evidence: Evidence, rung: Rung) -> int:
     truth, tolerance = evidence.truth, evidence.ladder.tolerance
     if evidence.claims.stderr:
         low, high = rung.estimates - 2 * rung.error_bars, rung.estimates + 2 * rung.error_bars

@@ -6,7 +6,9 @@ allows.
 Statistic: the number of errors beyond (high - low) sqrt(log(2 / p) / 2n), for three chances p.
 
 Validity: each call misses with a chance of at most p, whatever the law of the terms. The p-value is
-the smallest of the binomial tails, with Bonferroni's correction.
+the smallest of the binomial tails, with Bonferroni's correction; it is asymptotic because the bias
+that is allowed is measured. Correlated terms would explain the misses, so these are inconclusive
+unless an estimate leaves the bounds, or `bias` or `variance` has failed.
 
 Source: Hoeffding (1963).
 """
@@ -21,7 +23,7 @@ from ..inequalities import count_misses
 
 
 def is_claimed(claims: Claims) -> bool:
-    return claims.bounds is not None
+    return claims.bounds is not None and claims.may_be_independent
 
 
 def test(evidence: Evidence, look: Look) -> Assessment | None:

@@ -6,8 +6,9 @@ declared, a correct estimator need not be normal at any n, so the distance earns
 Statistic: the Kolmogorov distance of the estimates from the normal law with their mean and
 variance, less the Berry-Esseen bound.
 
-Validity: the Dvoretzky-Kiefer-Wolfowitz inequality with Massart's constant. It assumes that fitting
-the mean and the variance adds at most 0.02 to the distance.
+Validity: the Dvoretzky-Kiefer-Wolfowitz inequality with Massart's constant. It is asymptotic, since
+fitting the mean and the variance is taken to add at most 0.02 to the distance. Correlated terms
+would explain a larger one, so that is inconclusive.
 
 Source: Berry (1941); Esseen (1942); Shevtsova (2011); Massart (1990).
 """
@@ -20,6 +21,7 @@ from scipy import special
 from ....engine.look import Look
 from ....stats.counts import dkw_pvalue
 from ....words import number
+from .. import assumed
 from ..assessment import Assessment
 from ..evidence import Evidence, Regime
 from ..ladder import where
@@ -39,7 +41,7 @@ def test(evidence: Evidence, look: Look) -> Assessment | None:
     distance = float(max(gaps.max(), 1 / rung.count - gaps.min()))
     figures = {"distance_from_normal": distance, "skewness": rung.skew}
     said = f"The law of the estimate{where([rung])} is {number(distance)} from a normal one"
-    if not variance or bounds is None:
+    if not variance or bounds is None or not evidence.claims.may_be_independent:
         far = dkw_pvalue(distance - _FITTED, rung.count) <= alpha
         note = f"{said}, so do not read its error as a normal one there." if far else ""
         return Assessment.unlisted(figures=figures, note=note)
@@ -49,4 +51,4 @@ def test(evidence: Evidence, look: Look) -> Assessment | None:
         return Assessment.unlisted(figures=figures)
     said += f", in the CDF. A mean of independent bounded terms is within {number(bound)}."
     pvalue = dkw_pvalue(distance - bound - _FITTED, rung.count)
-    return Assessment(pvalue, said, passed=said, figures=figures)
+    return Assessment(pvalue, said, passed=said, figures=figures, unless=assumed.INDEPENDENT_TERMS)

@@ -1,14 +1,16 @@
-"""A mean square error that falls more slowly than claimed, by over 25%.
+"""A mean square error that falls too slowly, by over 25%. Without `rate`, that is inconclusive.
 
-Null: above a reference size, the mean square error falls at least at the claimed rate.
+Null: above a reference size, the mean square error falls at least at the claimed rate. Without
+`rate`, a slow start could explain any shortfall, unless the subject is seen to ignore n.
 
 Statistic: a test martingale on the squared errors at the larger sizes, each divided by what the
 reference size predicts. For copies it is the slope of the steps between sizes, and for heavy tails
 the count of outliers. The exponent in the report is fitted to all sizes, and decides nothing.
 
-Validity: the martingale's expectation is at most 1 for any law, so Markov's inequality applies. It
-assumes that the reference, n = 4,096 (256 in a small run), is past any slow start, and that the
-mean square there is within three standard errors of its measurement. For copies it is asymptotic.
+Validity: the martingale's expectation is at most 1 for any law, so Markov's inequality applies. But
+the mean square at the reference is taken to be within three standard errors of its measurement, so
+the p-value is asymptotic. The reference, n = 4,096 (256 in a small run), must be past any slow
+start, and the result says so.
 
 Source: Waudby-Smith and Ramdas (2024).
 """
@@ -24,12 +26,14 @@ from ....engine.look import Look
 from ....stats.counts import at_least
 from ....stats.means import effective_count, mean_above_one_pvalue, rms
 from ....words import number
+from .. import assumed
 from ..assessment import Assessment, Comparison
 from ..claims import MONTE_CARLO_RATE
 from ..evidence import Evidence, Regime, converges
 from ..faults import explain_rate
 from ..heavy_tails import OUTLIER
 from ..ladder import ASYMPTOTIC_N, MIN_EFFECTIVE, STEP, Rung, where
+from ..replicates import is_limited, variance_limit
 from ..series import MIN_STEPS, Series
 
 # Tolerance: terms of order 1/n at the reference size, such as a chain's autocorrelation time over
@@ -76,15 +80,34 @@ class PowerLaw:
 
 
 def test(evidence: Evidence, look: Look) -> Assessment | None:
+    found, ladder, claims = _measure(evidence, look), evidence.ladder, evidence.claims
+    if found is None or found.verdict or found.pvalue > look.shares["rate"]:
+        return found
+    if evidence.estimator.plan.ignores_n:
+        return found
+    n = ladder.upper[0].n
+    doubt = assumed.settled(n, "Give rate to declare it.")
+    if claims.has_rate:
+        # Rare events that only large calls hit raise the error there, up to what is declared.
+        error, top = rms(ladder.top.estimates - claims.truth), ladder.top.n
+        within = is_limited(claims) and error <= math.sqrt(variance_limit(claims) / top)
+        if claims.rate > MONTE_CARLO_RATE or not within:
+            look.assume(assumed.settled(n))
+            return found
+        doubt = assumed.RARE_EVENTS_HIT
+    found = replace(found, message=f"{found.text} {found.cause}")
+    return found.excused_by(doubt, look.shares["rate"])
+
+
+def _measure(evidence: Evidence, look: Look) -> Assessment | None:
     if evidence.regime == Regime.HEAVY_TAILS:
         return None if look.failed else _of_outliers(evidence)
-    if not converges(look):
+    # An error that does not fall also keeps the bias from being measured precisely.
+    if not converges(look) and (look.failed or not evidence.estimator.plan.ignores_n):
         return None
     if evidence.series is not None:
         return _of_series(evidence.series, evidence.claims.rate)
-    if evidence.regime == Regime.REGULAR:
-        return _of_replicates(evidence, look.shares["rate"])
-    return None
+    return _of_replicates(evidence, look.shares["rate"]) if evidence.ladder.varying else None
 
 
 def _least_rate(claimed: float) -> float:
@@ -104,6 +127,10 @@ def _of_replicates(evidence: Evidence, alpha: float) -> Assessment:
         return Assessment.unlisted(note="Too few calls carry the error to measure how it falls.")
     reference = next((r for r in upper if r.effective >= 2 * MIN_EFFECTIVE), upper[0])
     pvalue = _pvalue(evidence, reference)
+    # A slow start may be over by a later size, from which two rungs still show the rate.
+    later = [rung for rung in upper if reference.n < rung.n <= ladder.top.n / STEP**2]
+    if pvalue < _NO_PASS and later and _pvalue(evidence, later[-1], tolerant=False) >= _DOUBT:
+        reference, pvalue = later[-1], _pvalue(evidence, later[-1])
     # A correct estimator can start slowly, so the smallest size cannot make it fail.
     slow = min(pvalue, _pvalue(evidence, usable[0])) <= alpha
     fails = pvalue <= alpha and reference.n >= ASYMPTOTIC_N
@@ -140,6 +167,8 @@ def _pvalue(evidence: Evidence, reference: Rung, tolerant: bool = True) -> float
     errors = reference.estimates - truth
     uncertainty = 1 + _STANDARD_ERRORS / math.sqrt(effective_count(errors))
     start = rms(errors) * (math.sqrt(_TOLERANCE * uncertainty) if tolerant else 1)
+    if evidence.claims.variance and rate <= MONTE_CARLO_RATE:  # A slow start may lie below it.
+        start = max(start, math.sqrt(evidence.claims.variance / reference.n))
     squares = [
         ((rung.estimates - truth) / (start * (reference.n / rung.n) ** rate + ladder.tolerance))
         ** 2
@@ -163,7 +192,6 @@ def _of_series(series: Series, rate: float) -> Assessment | None:
         f"The error falls as {law}, not n^-{rate:.3g}.",
         explain_rate(-law.exponent, rate, copies=True),
         passed=f"The error falls as {law}.",
-        basis="asymptotic",
     )
     return law.added_to(found, rate)
 
@@ -185,7 +213,6 @@ def _of_outliers(evidence: Evidence) -> Assessment | None:
         f"{number(size)}, as are {before:,} of {base.count:,}{where([base])}.",
         "Some calls go wrong whatever n is. Does a step that is done once in a call, such as a "
         "small pilot run or a starting point, sometimes fail?",
-        basis="exact",
         quiet=True,
         needs_draws=bool(after > 2 + 2 * before * exposure / base.count),  # Twice those expected.
     )

@@ -5,8 +5,8 @@ Null: at equal n, the baseline's variance is at least `reduction` times the subj
 Statistic: the self-normalised sum of the subject's squared deviations less the baseline's, which
 are divided by the claim; see `ratio`.
 
-Validity: the bound of `bias` on differences of squares, with the same assumption. For copies it is
-asymptotic.
+Validity: asymptotic, as for `bias`, on differences of squares. A ratio that is still on its way to
+the claim is inconclusive.
 
 Source: Hoeffding (1963); Efron (1969).
 """
@@ -56,13 +56,12 @@ def test(evidence: Evidence, look: Look) -> Assessment | None:
     if abs(top.mean - evidence.truth) > _OTHER_VALUE * top.sd + evidence.ladder.tolerance:
         message = f"The baseline gives {number(top.mean)}, so it estimates something else."
         return Assessment.undecided(message)
-    return _of_replicates(evidence, baseline, claimed, alpha)
+    return _of_replicates(evidence, baseline, claimed, look)
 
 
-def _of_replicates(
-    evidence: Evidence, baseline: Ladder, claimed: float, alpha: float
-) -> Assessment:
+def _of_replicates(evidence: Evidence, baseline: Ladder, claimed: float, look: Look) -> Assessment:
     ladder, declared = evidence.ladder, evidence.claims.reduction is not None
+    alpha = look.shares["reduction"]
 
     def reference(rung: Rung) -> Floats:
         other = baseline.at(rung.n)
@@ -87,7 +86,7 @@ def _of_replicates(
         passed=f"{said}.",
         ruled_out=f"the baseline's variance is {number(low)} to {number(high)} times the subject's",
         note=f"{said}: no reduction has been shown." if ratio.above > alpha and low <= 1 else "",
-    )
+    ).excused_by(ratio.doubt(look), alpha)
     others = [rung for rung in baseline.rungs if rungs[0].n <= rung.n <= rungs[-1].n]
     if ladder.sparse(rungs) or (baseline.sparse(others) and factor < claimed):
         message = "Too few calls carry the spread to compare the two variances."

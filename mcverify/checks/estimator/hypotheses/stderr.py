@@ -6,11 +6,13 @@ mean of independent terms, however skewed they are.
 Statistic: the self-normalised sum of the squared deviations less the squared error bars, on either
 side; see `ratio`.
 
-Validity: the bound of `bias` on differences of squares, with the same assumption. For copies it is
-asymptotic.
+Validity: asymptotic, as for `bias`, on differences of squares. A ratio that is still on its way to
+1 is inconclusive.
 
 Source: Hoeffding (1963); Efron (1969).
 """
+
+import math
 
 import numpy as np
 
@@ -23,12 +25,10 @@ from ..evidence import Evidence, Regime
 from ..faults import explain_error_bar
 from ..ladder import where
 from ..ratio import compare_steps, measure_ratio
+from ..trend import BEYOND_CHANCE
 
 # Tolerance: in the variance. Dividing by ten batches, and not by nine, costs 11%.
 _TOLERANCE = 1.12
-# Tolerance: an exact method's error bar, in rounding errors. A variance that is found as a
-# difference of squares keeps only half of its digits.
-_LOST_DIGITS = 1000
 
 
 def is_claimed(claims: Claims) -> bool:
@@ -38,11 +38,13 @@ def is_claimed(claims: Claims) -> bool:
 def test(evidence: Evidence, look: Look) -> Assessment | None:
     ladder, series, spread = evidence.ladder, evidence.series, evidence.spread(look)
     if spread == Regime.REGULAR:
-        return _of_replicates(evidence, look.shares["stderr"])
+        return _of_replicates(evidence, look)
     if spread == Regime.CONSTANT:
         bar = rms(ladder.top.error_bars)
         message = f"The estimates do not vary; the error bar is {number(bar)}."
-        return Assessment.decided(bar <= _LOST_DIGITS * ladder.rounding, message)
+        # A variance that is found as a difference of squares keeps only half of its digits.
+        lost = math.sqrt(ladder.rounding * max(ladder.rounding, abs(evidence.truth)) / ladder.top.n)
+        return Assessment.decided(bar <= max(lost, BEYOND_CHANCE * ladder.rounding), message)
     if spread and series is not None:
         sizes = series.steps[0]
         reported = np.abs(series.rows[np.isin(series.sizes, sizes), 1]) * np.sqrt(sizes)
@@ -50,8 +52,8 @@ def test(evidence: Evidence, look: Look) -> Assessment | None:
     return None
 
 
-def _of_replicates(evidence: Evidence, alpha: float) -> Assessment:
-    ladder = evidence.ladder
+def _of_replicates(evidence: Evidence, look: Look) -> Assessment:
+    ladder, alpha = evidence.ladder, look.shares["stderr"]
     ratio = measure_ratio(ladder, ladder.varying, lambda r: r.error_bars, _TOLERANCE, alpha)
     rungs, size, compared, how = ratio.rungs, ratio.value**-0.5, None, "0"
     if size:
@@ -74,4 +76,4 @@ def _of_replicates(evidence: Evidence, alpha: float) -> Assessment:
         passed=said,
         compared=compared,
         ruled_out=f"the error bar is between {low} and {high} times the true error",
-    )
+    ).excused_by(ratio.doubt(look), alpha)

@@ -5,30 +5,31 @@ Null: n times the variance of the estimate tends to the declared one.
 Statistic: the self-normalised sum of the squared deviations less the declared variance, on either
 side; see `ratio`. With heavy tails it is a test martingale, and only too large a variance fails.
 
-Validity: the bound of `bias` on differences of squares, with the same assumption. The martingale
-holds for any law. For copies it is asymptotic.
+Validity: asymptotic, as for `bias`, on differences of squares. The martingale holds for any law.
+Events that were never hit can carry any variance, so one that is too small fails only where
+`bounds` rule them out. A ratio that is still on its way to 1 is inconclusive.
 
 Source: Hoeffding (1963); Efron (1969).
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from ....engine.look import Look
 from ....stats.means import mean_above_one_pvalue
 from ....words import number
+from .. import assumed
 from ..assessment import Assessment, Comparison
-from ..claims import Claims
-from ..evidence import Evidence, Regime
+from ..claims import VARIANCE_TOLERANCE, Claims
+from ..evidence import Evidence, Regime, doubt_of_bias
 from ..faults import explain_variance
-from ..ladder import Ladder, where
+from ..ladder import Ladder, draws_of, where
 from ..ratio import compare_steps, measure_ratio
 
-# Tolerance: a variance from theory is often rounded, and may hold only as n grows.
-TOLERANCE = 1.05
 # Tolerance: with heavy tails, where nothing is extrapolated from small n, it is 22%.
-_HEAVY_TOLERANCE = TOLERANCE**4
+_HEAVY_TOLERANCE = VARIANCE_TOLERANCE**4
 # Tolerance: a standard deviation of up to this many rounding errors need not show.
 _HIDDEN_BY_ROUNDING = 3
 _QUANTITY = "variance per sample"
@@ -42,7 +43,7 @@ def test(evidence: Evidence, look: Look) -> Assessment | None:
     ladder, variance, spread = evidence.ladder, evidence.claims.variance, evidence.spread(look)
     assert variance is not None
     if spread == Regime.REGULAR:
-        return _of_replicates(ladder, variance, look.shares["variance"])
+        return _of_replicates(evidence, variance, look)
     if spread == Regime.CONSTANT:
         first = ladder.rungs[0]
         return Assessment.decided(
@@ -57,16 +58,25 @@ def test(evidence: Evidence, look: Look) -> Assessment | None:
         return compare_steps(
             evidence.series, math.sqrt(variance), "variance", "the variance allows"
         )
-    return _of_heavy_tails(ladder, variance)
+    found = _of_heavy_tails(ladder, variance)
+    return found.excused_by(doubt_of_bias(look), look.shares["variance"])
 
 
-def _of_replicates(ladder: Ladder, variance: float, alpha: float) -> Assessment:
+def _of_replicates(evidence: Evidence, variance: float, look: Look) -> Assessment:
+    ladder, claims, alpha = evidence.ladder, evidence.claims, look.shares["variance"]
     rungs = ladder.varying
     if not variance:
         message = f"The estimates vary by {number(rungs[0].sd)}{where(rungs[:1])}, not 0."
-        return Assessment.decided(False, message)
+        right = rungs[0].sd <= ladder.tolerance
+        return Assessment.decided(
+            right, "The estimates vary only by rounding." if right else message
+        )
     ratio = measure_ratio(
-        ladder, rungs, lambda r: np.full(r.count, math.sqrt(variance / r.n)), TOLERANCE, alpha
+        ladder,
+        rungs,
+        lambda r: np.full(r.count, math.sqrt(variance / r.n)),
+        VARIANCE_TOLERANCE,
+        alpha,
     )
     measured, error = variance * ratio.value, variance * ratio.error
     compared = Comparison(_QUANTITY, variance, measured, error)
@@ -78,14 +88,23 @@ def _of_replicates(ladder: Ladder, variance: float, alpha: float) -> Assessment:
         f"{number(ratio.value)} times the {number(variance)} of theory."
     )
     low, high = number(variance * ratio.low), number(variance * ratio.high)
-    return Assessment(
-        2 * min(ratio.above, ratio.below),
-        said,
+    cause, doubt = (
         explain_variance(ratio.value, ratio.error, variance, ladder.fast),
+        ratio.doubt(look),
+    )
+    # An event adds at most the squared width of the bounds, so this many hits are missing.
+    hits = draws_of(ratio.rungs) * (variance - measured) / claims.width / claims.width
+    if ratio.below < ratio.above and math.exp(-max(0.0, hits)) > alpha / 2:
+        doubt = doubt or assumed.NO_RARE_VARIANCE
+    found = Assessment(
+        2 * min(ratio.above, ratio.below),
+        f"{said} {cause}" if doubt else said,
+        cause,
         passed=said,
         compared=compared,
         ruled_out=f"the variance per sample lies between {low} and {high}",
-    )
+    ).excused_by(doubt, alpha)
+    return replace(found, needs_draws=False) if doubt is assumed.NO_RARE_VARIANCE else found
 
 
 def _of_heavy_tails(ladder: Ladder, variance: float) -> Assessment:
