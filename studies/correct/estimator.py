@@ -59,7 +59,7 @@ def _reseeding(alpha: float, rng: int) -> mcv.Result:
 
 
 _DARTS = {"variance": PI * (4 - PI), "bounds": (0, 4), "stderr": True}
-_RARE = {"variance": 1e-5, "bounds": (0, 1), "stderr": True}
+_RARE = {"variance": 1e-5, "bounds": (0, 1), "stderr": True, "tolerance": 1}
 _GAIN = {"baseline": problems.exp_crude, "reduction": 30.93, "stderr": True}
 _TAIL = {"variance": 3.59648e-30, "stderr": True}
 

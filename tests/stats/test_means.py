@@ -79,6 +79,22 @@ def test_the_bound_for_values_that_are_not_negative_holds(calls, mean):
     )
 
 
+@pytest.mark.parametrize("expected", [0.01, 3, 40, 300])
+def test_the_bound_from_a_known_variance_holds_however_rare_an_event(expected):
+    calls, hits = 2000, np.arange(600)
+    chance = expected / calls
+    sd = math.sqrt(chance * (1 - chance))
+    for side in (1, -1):
+        errors = [side * ((np.arange(calls) < k) - chance) for k in hits]
+        rejected = [means.known_variance_pvalue([x], [sd]) <= ALPHA for x in errors]
+        assert stats.binom.pmf(hits, calls, chance)[rejected].sum() <= ALPHA
+
+
+def test_a_known_variance_shows_a_mean_of_seven_standard_errors():
+    x = stats.norm.ppf((np.arange(10_000) + 0.5) / 10_000)
+    assert means.known_variance_pvalue([x + 0.07], [1]) <= ALPHA
+
+
 def test_one_huge_value_is_little_evidence():
     # A value of 1000 with the chance 1/1000 has a mean of 1.
     assert means.mean_above_one_pvalue(np.array([1000.0])) >= 1e-3

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from enum import Enum, auto
 from functools import partial
 
 import numpy as np
@@ -15,11 +16,12 @@ from . import assumed
 from .assessment import Assessment, Comparison
 from .evidence import Evidence
 from .faults import explain_bias
+from .heavy_tails import OUTLIER
 from .ladder import STEP, draws_of, where
 from .replicates import is_limited, unseen_bias
 from .series import MIN_STEPS, Series
 from .source import DOUBLINGS
-from .trend import is_vanishing
+from .trend import BEYOND_CHANCE, is_vanishing
 
 # Tolerance: the one result of a fixed seed lies within this many of the standard deviations that
 # its steps imply.
@@ -33,6 +35,13 @@ _SAFE_INDEX = 1.6
 # Tolerance: the p-value at which a sign test counts, where it decides no failure.
 _NO_CHANCE = 1e-3
 _SHORT_CYCLE = "Calls differ at small n, but not at large. Has the generator a short cycle?"
+
+
+class Bias(Enum):
+    VISIBLE = auto()  # It has not vanished by the largest n, but is falling.
+
+
+STILL_BIASED: frozenset[Enum] = frozenset({Bias.VISIBLE})
 
 
 def if_precise(found: Assessment, evidence: Evidence, hopeful: bool = False) -> Assessment:
@@ -61,10 +70,18 @@ def may_be_slow_start(evidence: Evidence) -> bool:
     gaps = [side * (rung.mean - truth) for rung in rungs]
     if is_vanishing(gaps, [rung.se + ladder.rounding for rung in rungs], claims.bias_decay):
         return True
+    # A chain that has yet to leave its start spreads ever more widely, and gets no further off.
+    first = rungs[0]
+    if top.sd > 2 * first.sd + ladder.rounding and gaps[-1] < gaps[0] + BEYOND_CHANCE * top.se:
+        return True
+    # A few calls that get as far as the truth may be the first of many, as between two modes.
+    for rung in rungs:
+        reaches = rung.estimates.min() <= truth <= rung.estimates.max()
+        if reaches and abs(np.median(rung.estimates) - truth) > 2 * OUTLIER * rung.robust_sd:
+            return True
     # While the estimates spread as widely as ever, their mean says little about their limit.
-    narrows = top.sd < rungs[0].sd * (rungs[0].n / top.n) ** (claims.bias_decay / 2)
     last = np.concatenate([rung.estimates for rung in rungs[-2:]])
-    return not narrows and last.min() <= truth <= last.max()
+    return not ladder.narrows(claims.bias_decay) and last.min() <= truth <= last.max()
 
 
 def unless_slow_start(found: Assessment, evidence: Evidence, look: Look) -> Assessment:
@@ -158,6 +175,12 @@ def of_constant(evidence: Evidence, look: Look) -> Assessment:
         within = f"the estimate is within {number(limit)} of the truth"
         right = Assessment.decided(True, f"{said}, which is the truth.")
         return described(right, ruled_out=within, bias_limit=limit, note=note)
+    # The spread may be below rounding while a bias is still falling, as with fine strata.
+    before = abs(rungs[0].mean - claims.truth)
+    if before > gap * STEP**claims.bias_decay:
+        within = f"the bias{where(rungs[-1:])} is {evidence.distance(gap)}"
+        found = Assessment(1.0, passed=f"{within.capitalize()}.", ruled_out=within, bias_limit=gap)
+        return described(if_precise(replace(found, tags=STILL_BIASED), evidence, hopeful=True))
     if not ladder.sized:
         why = "With no count to raise and no second value to compare, that cannot be told from"
         warning = f"{said}: a seed is fixed inside the subject, or its points are."
@@ -166,14 +189,13 @@ def of_constant(evidence: Evidence, look: Look) -> Assessment:
     # An integrator may be exact for one integrand, and so give one value without ignoring n.
     ignores_n = not (claims.size and value)
     cause = explain_bias([(ladder.top.n, value, ladder.tolerance)], claims, constant=ignores_n)
+    draws_nothing = evidence.estimator.plan.draws_random is False
     largest, doubt = math.inf, assumed.NO_RARE_EVENT
     if is_limited(claims):
         by_variance = math.inf if claims.variance is None else gap + claims.variance / gap
         largest = min(by_variance, claims.width if claims.may_be_independent else math.inf)
         doubt = assumed.RARE_EVENTS_HIT
-    elif (
-        claims.size or varies_at_first or (value and evidence.estimator.plan.draws_random is False)
-    ):
+    elif claims.size or varies_at_first or (value and draws_nothing):
         # Rare events need random numbers, and would show at large n before small. So a sample is
         # taken to be no larger than the result.
         largest = max(abs(value), abs(claims.truth), claims.size or 0)
@@ -182,7 +204,8 @@ def of_constant(evidence: Evidence, look: Look) -> Assessment:
     if pvalue <= alpha:
         if not claims.size:
             look.assume(assumed.INDEPENDENT_TERMS if is_limited(claims) else doubt)
-        return described(Assessment(pvalue, off, _SHORT_CYCLE if varies_at_first else cause))
+        found = described(Assessment(pvalue, off, _SHORT_CYCLE if varies_at_first else cause))
+        return unless_slow_start(found, evidence, look)
     message = (
         f"{off} An event may be too rare to be hit in {draws:,} draws, and then importance "
         f"sampling would help. Or else: {cause}"

@@ -13,7 +13,7 @@ from ...subjects.base import Code
 from . import drivers
 from .claims import Claims
 from .ladder import STEP, Ladder, Rung
-from .plan import MIN_CALLS, Plan, does_same_work, fit_plan, may_grow_fast, plan_without_count
+from .plan import MIN_CALLS, Plan, fit_plan, may_grow_fast, plan_without_count
 from .rounding import rounding_errors
 from .series import Series, are_copies
 from .work import count_work
@@ -34,7 +34,8 @@ class Estimator:
     """How it is called, what is claimed of it, and the `rows` that it has returned at each n.
 
     `errors` holds the sizes at which a call raised or gave no finite number. `about` is a sentence
-    that follows their messages. `pvalue` is the smallest of the latest look.
+    that follows their messages. `pvalue` is the smallest of the latest look. `ignores_n` says
+    that the same random numbers gave the same results at two of the largest sizes.
     """
 
     calling: drivers.Calling
@@ -45,6 +46,7 @@ class Estimator:
     errors: dict[int, SubjectError] = field(default_factory=dict)
     seconds: dict[int, float] = field(default_factory=dict)
     returns_more: bool = False
+    ignores_n: bool = False
     dtype: str = ""
     draws: int = 0
     pvalue: float = 1.0
@@ -158,14 +160,14 @@ def pilot(
     copies = are_copies([estimator.rows[n][:, 0] for n in sizes])
     largest = works[max(works)]
     odd: tuple[int, ...] = ()
-    if first == _FIRST_SIZES[0] and not copies:  # Any other first size shows a choosy subject.
+    # A subject that refuses the usual sizes, or is given its own, may have no use for odd ones.
+    if min_n is None and first == _FIRST_SIZES[0] and not copies:
         rng = options.generator("odd sizes")
         odd = tuple(int(rng.choice(roots)) ** 2 for roots in _ODD_ROOTS)
     estimator.plan = replace(
         fit_plan(first, works, parts, copies),
         odd=odd,
         draws_random=None if largest["program"] else largest["random"],
-        ignores_n=does_same_work(works[min(works)], largest),
     )
 
 

@@ -5,11 +5,14 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from functools import cached_property
 
+import numpy as np
+
 from ...assumptions import Assumption
 from ...engine.look import Look
 from ...result import Verdict
 from ...stats.rounding import TOLERANCE
 from ...words import number, percent
+from . import assumed
 from .calls import Estimator
 from .heavy_tails import Tail, find_tail
 from .ladder import Ladder, Rung
@@ -85,7 +88,8 @@ class Evidence:
 
     def allowed_bias(self, rung: Rung, lower: Sequence[Rung]) -> float:
         """The largest bias at `rung` that the `lower` rungs extrapolate to, if it vanishes."""
-        if self.claims.unbiased:
+        # A whole number is the outcome of one trial, which has no bias from too few samples.
+        if self.claims.unbiased or not (self.ladder.sized or np.any(rung.estimates % 1)):
             return self.ladder.tolerance
         if not self.ladder.sized:
             return self.ladder.tolerance + min(_BIAS_WITHOUT_COUNT * rung.sd, self.tolerated_bias)
@@ -97,6 +101,12 @@ class Evidence:
             # is allowed the error that n^-0.5 would leave, less twice its standard deviation.
             allowed = max(allowed, extrapolated, other.sd * math.sqrt(ratio) - 2 * rung.sd)
         return self.ladder.tolerance + allowed
+
+    def doubt_of_error_bars(self) -> Assumption | None:
+        """No error bar can be right while a chain is shorter than its own memory."""
+        if self.estimator.ignores_n or self.ladder.narrows(self.claims.bias_decay):
+            return None
+        return assumed.settled(self.ladder.top.n)
 
     def distance(self, amount: float) -> str:
         """``0.0086 (0.5%)``: a distance from the truth, and its share of it."""

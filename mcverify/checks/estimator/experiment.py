@@ -8,11 +8,15 @@ from ...engine.kind import CheckSpec
 from ...engine.look import Look
 from ...errors import SubjectError
 from ...options import Options
+from . import assumed
 from .assessment import Assumes
 from .calls import Batch, Estimator
 from .evidence import Evidence
 from .ladder import Ladder
 from .report import Report, add_report
+
+# These checks test what a claim about the spread tends to as n grows.
+_OF_LIMITS = {"variance", "stderr", "reduction", "coverage"}
 
 
 class Replication(Experiment[Batch]):
@@ -60,6 +64,8 @@ class EstimatorExperiment(Replication):
             return
         for evidence, part in zip(self._evidence, look.split(len(self._evidence)), strict=True):
             part.run(evidence)
+            if evidence.ladder.sized and evidence.ladder.varying and _OF_LIMITS & {*part.failures}:
+                part.assume(assumed.settled(evidence.ladder.top.n))
             evidence.estimator.pvalue = part.smallest_pvalue
 
     def is_settled(self, look: Look) -> bool:

@@ -120,6 +120,11 @@ class Ladder:
         top, base = self.top, self.base
         return _FASTER * top.robust_sd * math.sqrt(top.n / base.n) < base.robust_sd
 
+    def narrows(self, rate: float) -> bool:
+        """Whether the spread falls over the upper rungs at half of this `rate` or more."""
+        first, top = self.rungs[-max(3, len(self.upper)) :][0], self.top
+        return top.sd <= first.sd * (first.n / top.n) ** (rate / 2) + self.rounding
+
     def at(self, n: int) -> Rung | None:
         return next((rung for rung in self.rungs if rung.n == n), None)
 

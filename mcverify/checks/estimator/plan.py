@@ -50,8 +50,7 @@ class Plan:
     """`first` is the smallest n. `copies` says that every call with one n gives the same result.
 
     `odd` holds the odd sizes that are tried beside the rungs. `draws_random` says whether a traced
-    call drew from a random generator; it is None for a program. `ignores_n` says that such a call
-    did no more work for a larger n.
+    call drew from a random generator; it is None for a program.
     """
 
     first: int
@@ -62,7 +61,6 @@ class Plan:
     sized: bool = True
     odd: tuple[int, ...] = ()
     draws_random: bool | None = None
-    ignores_n: bool = False
 
     @property
     def sizes(self) -> list[int]:
@@ -131,16 +129,6 @@ def fit_plan(first: int, work: Mapping[int, Work], parts: int, copies: bool) -> 
             max_n = min(max_n, _power_of_two(large * (most / after) ** (1 / power)))
             default = min(default, max(MIN_DRAWS, 128 * max_n))
     return Plan(first, default, replicates, max_n, copies)
-
-
-def does_same_work(little: Work, much: Work) -> bool:
-    """Whether both calls run the same lines, and make arrays of samples of about the same size.
-
-    A call with neither a loop nor an array may be compiled, or draw its result directly.
-    """
-    loops, arrays = little["lines"] > _LINE_LIMITS[0], little["arrays"] > _BYTE_LIMITS[0]
-    same = all(much[key] <= little[key] * (1 + 1 / STEP) for key in ("lines", "arrays"))
-    return (loops or arrays) and same and not much["program"]
 
 
 def may_grow_fast(work: Work) -> bool:

@@ -40,8 +40,8 @@ _SMALL_STEP, _SMALL_SHARE = 0.1, 0.2
 class Ratio:
     """The measured variance over the reference's. `low` and `high` hold at the check's alpha.
 
-    `above` and `below` are the p-values for its being too large and too small. `vanishing` says that
-    its distance from 1 may be that of a slow start.
+    `above` and `below` are the p-values for its being too large and too small. `vanishing` says
+    that its distance from 1 may be that of a slow start.
     """
 
     rungs: Sequence[Rung]
@@ -54,7 +54,7 @@ class Ratio:
     vanishing: bool = False
 
     def doubt(self, look: Look) -> Assumption | None:
-        """The assumption that a failure would rest on, if the evidence speaks against it."""
+        """The assumption that a failure would rest on, if that is in doubt."""
         slow_start = assumed.settled(self.rungs[-1].n) if self.vanishing else None
         return doubt_of_bias(look) or slow_start
 

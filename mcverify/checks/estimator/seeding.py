@@ -9,8 +9,10 @@ import numpy as np
 from ...engine.seeding import NO_LUCK, Agreement, Output, Seeding, comes_in_runs, probe
 from ...engine.timing import trial_calls
 from ...errors import SubjectError
+from ...stats.counts import Floats
 from ...subjects.base import Code
 from .calls import Estimator, call
+from .ladder import Rung
 
 _FIRST_CALLS = 4
 # A probe makes its calls up to this many times.
@@ -18,6 +20,8 @@ _REPEATS = 4
 # Discrete results may agree by luck. So calls are replayed again once they vary enough for that to
 # have a chance of 1e-3, which a rare event may never get beyond, and once more at 1e-15.
 _SURPRISALS = (math.log(1e3), NO_LUCK)
+# So many calls are replayed at two sizes. If most differ from each other, none agree by luck.
+_CALLS_AT_TWO_SIZES = 8
 
 
 class SeedWatch:
@@ -48,6 +52,30 @@ class SeedWatch:
 
         with self._subject.aside("seeding"):
             return probe(self._subject, [trial])
+
+
+def ignores_n(subject: Code, estimator: Estimator) -> bool:
+    """Whether the same random numbers give the same results at two of the largest sizes.
+
+    No slow start can explain that. It is tried only where the spread has stopped falling.
+    """
+    sizes = estimator.usable_sizes[-3:]
+    if estimator.plan.copies or len(sizes) < 3:
+        return False
+    first, _, last = (Rung(n, estimator.rows[n]) for n in sizes)
+    if not last.sd > first.sd / 2:  # Monte Carlo's would have fallen to a quarter.
+        return False
+
+    def results(n: int) -> Floats:
+        (batch,) = call(subject, [(estimator, {n: _CALLS_AT_TWO_SIZES})])
+        return batch.replies[n]["rows"][:, 0]
+
+    with subject.aside("two sizes"):
+        start = subject.position
+        smaller = results(sizes[0])
+        with subject.replaying(start, 0):
+            same = np.array_equal(smaller, results(sizes[1]))
+    return same and 2 * len(np.unique(smaller)) > len(smaller)
 
 
 def _trial(estimator: Estimator, surprisal: float) -> tuple[int, int] | None:

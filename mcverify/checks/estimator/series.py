@@ -47,8 +47,8 @@ class Series:
     @cached_property
     def is_grid(self) -> bool:
         """Whether all steps go one way. Random ones do so once in 2^(steps - 1) times."""
-        moves = np.diff(self.rows[self.sizes >= self.sizes[-1] / _SPAN, 0])
-        directions = np.sign(moves[np.abs(moves) > self.rounding])
+        moves = np.diff(self.rows[:, 0])[np.isin(self.sizes[1:], self.steps[0])]
+        directions = np.sign(moves)
         return not len(directions) or bool(abs(directions.sum()) == len(directions) >= MIN_STEPS)
 
     def _all_steps(self) -> tuple[NDArray[np.bool_], Floats]:

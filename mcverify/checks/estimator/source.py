@@ -13,7 +13,7 @@ from ...engine.schedule import Schedule, Stage, is_in_doubt
 from ...options import Options
 from ...subjects.base import Code
 from .calls import Batch, Estimator, call, too_few
-from .seeding import SeedWatch
+from .seeding import SeedWatch, ignores_n
 
 _EARLY_SCALE = 2**17
 DOUBLINGS = 3
@@ -91,3 +91,5 @@ class SubjectPasses(Passes):
     def draw(self, count: int) -> Iterator[Batch]:
         yield from super().draw(count)
         self.seeding = self._watch.update()
+        for each in self._estimators:
+            each.ignores_n = ignores_n(self.subject, each)

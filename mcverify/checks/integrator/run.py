@@ -101,7 +101,7 @@ def run(
         options.generator("integrands"), convention.dims, convention.domain, positive
     )
     shown = ", ".join(map(str, convention.dims))
-    if dim is None and convention.dims != DIMS:
+    if dim is None and convention.dims != DIMS and not convention.box_error:
         meant = "intervals" if convention.dims == (1,) else f"{shown} dimensions"
         findings.assumed.append(
             Assumption(f"the routine is meant only for {meant}", "Give dim to try another.")

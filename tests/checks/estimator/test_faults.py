@@ -56,7 +56,8 @@ def never_reset():
 
 
 BAR, SMALL = {"stderr": True}, {"draws": 2**20}
-THEORY, LEVEL = {"variance": 0.242}, {"confidence": 0.95}
+THEORY = {"variance": 0.242, "bounds": (1, math.e)}
+LEVEL, RATE, UNBIASED = {"confidence": 0.95}, {"rate": 0.5}, {"unbiased": True}
 FAULTS = {
     "half a percent": (lambda n, rng: 1.005 * crude(n, rng), E, {}, "bias", "1.00"),
     "half a percent, noisy": (lambda n, rng: 0.995 + 4 * noise(n, rng), 1, {}, "bias", "below"),
@@ -68,7 +69,7 @@ FAULTS = {
     "sum": (lambda n, rng: n * crude(n, rng), E, {}, "bias", "proportion to n"),
     "loop to a global": (lambda n, rng: darts(10**6, rng) * 10**6 / n, PI, {}, "bias", "1/n"),
     "never reset": (never_reset(), PI, {}, "bias", "never reset"),
-    "integer division": (lambda n: 0, PI, {}, "bias", "always 0"),
+    "integer division": (lambda n: 0, PI, {"bounds": (0, 4)}, "bias", "always 0"),
     "a wrong constant": (lambda n: 22 / 7, PI, {}, "bias", "does not depend on n"),
     "short cycle": (lambda n, rng: 3.09 if n > 1000 else darts(n, rng), PI, {}, "bias", "cycle"),
     "fixed seed, 2%": (lambda n: 1.02 * seeded(n), E, SMALL, "bias", "1.0"),
@@ -76,21 +77,23 @@ FAULTS = {
     "no count": (lambda rng: 1.01 * darts(2000, rng), PI, {"draws": 2000}, "bias", "above"),
     "n ignored": (lambda n, rng: crude(1000, rng), E, {}, "rate", "stopped falling"),
     "n capped": (lambda n, rng: crude(min(n, 10_000), rng), E, {}, "rate", "capped"),
-    "n^-1/3": (lambda n, rng: crude(n ** (2 / 3), rng), E, {}, "rate", "too slowly"),
+    "n^-1/3": (lambda n, rng: crude(n ** (2 / 3), rng), E, RATE, "rate", "too slowly"),
     "rate not met": (crude, E, {"rate": 1}, "rate", "plain Monte Carlo"),
     "first-order grid": (left_ends, E, {"rate": 2}, "rate", "off centre"),
     "one call in twenty": (
-        lambda n, rng: crude(n, rng) + 0.3 * (rng.random() < 0.05), E, {}, "rate", "Some calls",
+        lambda n, rng: crude(n, rng) + 0.3 * (rng.random() < 0.05), E, RATE, "rate", "Some calls",
     ),
     "knows the answer": (lambda n: PI, PI, {"variance": 2.7}, "variance", "without estimating"),
     "samples used twice": (lambda n, rng: crude(n / 2, rng), E, THEORY, "variance", "twice"),
     "2n samples": (lambda n, rng: crude(2 * n, rng), E, THEORY, "variance", "half"),
     "not zero variance": (crude, E, {"variance": 0}, "variance", "not 0"),
     "outside its bounds": (crude, E, {"bounds": (1.7, 1.8)}, "hoeffding", "range"),
-    "not a mean": (
-        lambda n, rng: PI + rng.choice([-1.642, 1.642]) / n**0.5, PI,
-        {"variance": 2.697, "bounds": (0, 4)}, "normality", "normal",
-    ),
+    "n - 1": (lambda n, rng: crude(n, rng) * n / (n - 1), E, UNBIASED, "bias", "one more or less"),
+    "a fixed rule": (left_ends, E, UNBIASED, "bias", "fixed rule"),
+    "twice at odd n": (lambda n, rng: crude(n, rng) * (1 + n % 2), E, {}, "bias", "odd n"),
+    "far start": (lambda n, rng: 0.1 + 1e4 / n + crude(n, rng), E, {}, "bias", "towards 1.8"),
+    "far start, strata": (lambda n, rng: 1.001 + (300 + noise(n, rng)) / n, 1, {}, "bias", "1.00"),
+    "a bent coin": (lambda rng: rng.random() < 0.45, 0.5, {"draws": 2**13}, "bias", "below"),
     "bar 1.3 times": (with_bar(lambda n, rng: 1.3), E, BAR, "stderr", "too wide"),
     "bar over 1.3": (with_bar(lambda n, rng: 1 / 1.3), E, BAR, "stderr", "too narrow"),
     "bar over n": (with_bar(lambda n, rng: n**-0.5), E, BAR, "stderr", "divided by n"),

@@ -37,7 +37,8 @@ def check(subject, **settings):
         ({"variance": -1}, "cannot be negative"),
         ({"bounds": (0, 0.5)}, "must surround the truth"),
         ({"bounds": 4}, "two finite numbers"),
-        ({"bounds": (0, 2), "variance": 5}, "at most 1"),
+        ({"tolerance": 0}, "above 0"),
+        ({"unbiased": "yes"}, "true or false"),
         ({"rate": 0}, "above 0"),
         ({"stderr": 0.01}, "true or false"),
         ({"confidence": 95}, "as 0.95"),
@@ -105,7 +106,7 @@ def test_too_few_draws_are_inconclusive(draws):
 @pytest.mark.parametrize("draws", [2**15, 100_000, 10**6])
 def test_the_draws_are_counted_and_kept_within_the_budget(draws):
     used = []
-    result = check(lambda n, rng: used.append(n) or honest(n, rng), draws=draws)
+    result = check(lambda n, rng: used.append(n) or honest(n, rng), draws=draws, tolerance=0.2)
     assert result
     replayed = 3 * 4 * 16  # The calls that show how it is seeded are no draws.
     assert draws / 2 < result.draws == sum(used) - replayed <= draws
@@ -211,6 +212,7 @@ def test_a_suite_checks_estimators_and_integrators(cli, tmp_path):
     )
     (tmp_path / "suite.toml").write_text(
         'draws = 200_000\n[[task]]\nkind = "estimator"\nsubject = "mine.py:arc"\ntruth = "pi"\n'
+        "tolerance = 0.05\nunbiased = true\n"
         'bounds = [0, 4]\nbaseline = "mine.py:darts"\nreduction = 3\n'
         '[[task]]\nkind = "integrator"\nsubject = "mine.py:mean"\n'
     )

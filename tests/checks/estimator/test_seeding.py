@@ -12,6 +12,7 @@ from scipy.stats import qmc
 import mcverify as mcv
 
 E = math.e - 1
+TABLE = np.random.default_rng(0).random(2**16)
 
 
 def crude(n, rng):
@@ -45,6 +46,12 @@ def with_cache():
     return subject
 
 
+def only_seeds(n, seed):
+    for make in (np.random.seed, np.random.default_rng, np.random.RandomState, random.Random):
+        make(seed)
+    return np.exp(TABLE[:n]).mean()
+
+
 def check(subject, truth, **settings):
     result = mcv.check_estimator(subject, truth, **{"draws": 2**18, "rng": 1, **settings})
     return result, {c.name: c.verdict for c in result.checks}.get("reproducibility")
@@ -57,6 +64,8 @@ IGNORED = {
     "fixed inside": (lambda n, seed: crude(n, np.random.default_rng(42)), E),
     "fixed, by counts": (lambda n, seed: np.mean(np.random.RandomState(0).rand(n) < 0.3), 0.3),
     "the clock": (from_clock(), E),
+    "fixed, in Python": (lambda n, seed: E + random.Random(n).gauss(0, n**-0.5), E),
+    "fixed, globally": (lambda n, seed: np.random.seed(0) or crude(n, np.random), E),
     "a rare event": (lambda n, seed: rare(n, np.random), 2e-4),
     "a tiny spread": (lambda n, seed: 1 + 1e-7 * np.random.normal() / n**0.5, 1),
 }
@@ -65,6 +74,8 @@ RIGHT = {
     "used for np.random": (lambda n, seed: np.random.seed(seed) or crude(n, np.random), E),
     "a rare event": (lambda n, seed: rare(n, np.random.default_rng(seed)), 2e-4),
     "a cache": (with_cache(), E),
+    "points from a table": (lambda n, seed: np.exp(TABLE[:n]).mean(), E),
+    "generators that are only seeded": (only_seeds, E),
     "exact": (lambda n, seed: E, E),
     "midpoints": (lambda n, seed: np.exp((np.arange(n) + 0.5) / n).mean(), E),
     "a grid on a disc": (lambda n, seed: in_ball(n, 2), math.pi),

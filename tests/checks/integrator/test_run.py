@@ -10,7 +10,8 @@ from scipy import integrate
 import mcverify as mcv
 from studies.correct.integrator import CASES
 
-FEW = {"draws": 6 * 2**15, "rng": 1}
+# So few draws cannot bound the bias on the peak to the default tolerance.
+FEW = {"draws": 6 * 2**15, "tolerance": 0.5, "rng": 1}
 
 
 def crude(f, a, b, n):
@@ -185,3 +186,32 @@ def test_a_routine_that_takes_a_seed_must_use_it_or_need_none(subject, verdict):
     result = mcv.check_integrator(subject, **FEW)
     assert result.verdict == verdict
     assert (result.checks[-1].name, result.checks[-1].verdict) == ("reproducibility", verdict)
+
+
+def one_number_a_point(f, lower, upper, n):
+    lower, upper = np.atleast_1d(lower, upper)
+    return np.prod(upper - lower) * f(lower + (upper - lower) * np.random.rand(n)).mean()
+
+
+def up_to_the_plane(f, lower, upper, n):
+    return in_box(f, lower, upper, n) * [1, 1][np.size(lower) - 1]
+
+
+@pytest.mark.parametrize("subject", [one_number_a_point, up_to_the_plane])
+def test_a_routine_for_boxes_that_raises_on_some_passes_only_with_dim(subject):
+    result = mcv.check_integrator(subject, **FEW)
+    assert result.verdict == "inconclusive"
+    assert "give dim" in result.checks[-1].message
+    assert mcv.check_integrator(subject, dim=1, **FEW)
+
+
+def test_a_pass_on_intervals_says_that_boxes_were_not_judged():
+    assert "only for intervals" in mcv.check_integrator(crude, **FEW).assumed[0]
+
+
+def test_the_tolerance_and_unbiased_apply_to_each_integrand():
+    def over_n_less_one(f, a, b, n):
+        return crude(f, a, b, n) * n / (n - 1)
+
+    assert mcv.check_integrator(over_n_less_one, unbiased=True, **FEW).verdict == "fail"
+    assert mcv.check_integrator(crude, **FEW | {"tolerance": 0.01}).verdict == "inconclusive"

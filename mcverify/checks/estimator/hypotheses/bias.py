@@ -6,8 +6,8 @@ shown to be below `tolerance`.
 
 Statistic: the sum of the errors at the largest sizes, less the bias that smaller sizes extrapolate
 to, over the root of the sum of their squares. With `variance` or `bounds`, a bet that uses them
-must agree; see `replicates`. Further tests look for a drift from call to call, for another limit and
-at single sizes. `bias_cases` has the statistics for copies, constants and heavy tails.
+must agree; see `replicates`. Further tests look for a drift from call to call, another limit and a
+bias at one size. `bias_cases` has the statistics for copies, constants and heavy tails.
 
 Validity: with `unbiased` and `variance`, the bet is an e-value whatever the tails, and the p-value
 a bound. Otherwise it is asymptotic: with nothing declared, no test of a mean is valid for every law
@@ -27,7 +27,7 @@ import numpy as np
 
 from ....engine.look import Look
 from ....engine.outcome import smallest
-from ....result import Basis
+from ....result import Basis, Verdict
 from ....stats.counts import binomial_pvalue
 from ....stats.means import positive_mean_pvalue, sum_margin
 from ....words import number
@@ -56,13 +56,17 @@ def test(evidence: Evidence, look: Look) -> Assessment:
         return bias_cases.of_heavy_tails(evidence, look)
     alpha, constant = look.shares["bias"], evidence.regime == Regime.CONSTANT
     found = bias_cases.of_constant(evidence, look) if constant else _of_replicates(evidence, look)
-    if found.pvalue <= alpha and not found.unless:
+    if found.pvalue <= alpha and (constant or not found.unless):
         return found
-    tests = [_one_size(evidence)]
-    if evidence.ladder.sized and not constant:
+    # Where rare events may have been missed at the largest sizes, they were at the others too.
+    unseen = found.unless or (not constant and evidence.ladder.sparse(evidence.ladder.rungs[-3:]))
+    tests = [Assessment(1.0) if unseen else _one_size(evidence)]
+    if evidence.ladder.sized and not (constant and found.verdict == Verdict.PASS):
         tests += [_drift(evidence), _other_limit(evidence, look)]
     further = smallest(tests)
     if _FURTHER * further.pvalue > alpha:
+        if bias_cases.Bias.VISIBLE in found.tags:
+            look.assume(assumed.BIAS_GOES_ON_FALLING)
         return found
     pvalue = _FURTHER * further.pvalue
     return replace(further, pvalue=pvalue, compared=found.compared, figures=found.figures)
@@ -134,7 +138,7 @@ def _judge(
         bias_limit=limit,
     )
     if abs(bias) > margin + ladder.tolerance and ladder.sized:
-        look.assume(assumed.BIAS_GOES_ON_FALLING)
+        found = replace(found, tags=bias_cases.STILL_BIASED)
     return bias_cases.if_precise(found, evidence, hopeful=visible)
 
 
@@ -192,12 +196,13 @@ def _one_size(evidence: Evidence) -> Assessment:
     rung = tests[int(np.argmin(pvalues))][0]
     bias = rung.mean - truth
     cause = explain_small_bias(rung.n * bias, rung.n * rung.se, truth)
+    if rung.n % 2:
+        cause = f"Is an odd n handled, as where it is halved? If none is meant, give min_n. {cause}"
     return Assessment(
         min(pvalues),
         f"The estimate has a bias of {number(bias)} ± {number(rung.se)}{where([rung])}.",
-        f"Is an odd n handled, as where it is halved? {cause}".strip() if rung.n % 2 else cause
-        or "A ratio, a root or another function of a mean is biased at small n.",
-    )  # fmt: skip
+        cause.strip() or "A ratio, a root or another function of a mean is biased at small n.",
+    )
 
 
 def _drift(evidence: Evidence) -> Assessment:
@@ -230,9 +235,13 @@ def _other_limit(evidence: Evidence, look: Look) -> Assessment:
     pvalue = 2 * math.exp(-z * z / 4)  # The normal tail bound, for twice the measured variance.
     if pvalue <= alpha:
         look.assume(assumed.bias_settled(ladder.top.n))
+    # Towards a limit of 0, the fall itself is the fault.
+    means = [(rung.n, rung.mean, rung.se) for rung in rungs]
+    if abs(limits[-1]) > BEYOND_CHANCE * error:
+        means = [(ladder.top.n, limits[-1], error)]
     return Assessment(
         pvalue,
         f"The estimates{where(rungs)} fall as 1/n towards {number(limits[-1])} ± {number(error)}, "
         "not towards the truth.",
-        explain_bias([(rung.n, rung.mean, rung.se) for rung in rungs], evidence.claims),
+        explain_bias(means, evidence.claims),
     )

@@ -84,6 +84,7 @@ def _count(evidence: Evidence, look: Look) -> Assessment | None:
         return None if confidence is None else skewed
     errors = [math.sqrt(misses[r.n] * (1 - misses[r.n] / r.count) + 1) / r.count for r in rungs]
     vanishing = is_vanishing([excess([rung]) for rung in rungs], errors, 1 / 2)
+    doubt = assumed.settled(ladder.top.n) if vanishing else evidence.doubt_of_error_bars()
     choices = max(1, len(rungs) - 1)  # Bonferroni's factor for the choice of the first rung.
     # As in `measure_ratio`, a first rung with twice the excess of the later ones is left out.
     while len(rungs) > 2 and excess(rungs[:1]) > 2 * max(excess(rungs[1:]), claimed / 4):
@@ -101,7 +102,7 @@ def _count(evidence: Evidence, look: Look) -> Assessment | None:
         ruled_out=clause,
         figures={"coverage": coverage},
         coverage=coverage,
-    ).excused_by(assumed.settled(ladder.top.n) if vanishing else None, look.shares["coverage"])
+    ).excused_by(doubt, look.shares["coverage"])
 
 
 def count_misses(evidence: Evidence, rung: Rung) -> int:

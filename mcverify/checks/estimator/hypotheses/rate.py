@@ -1,7 +1,7 @@
 """A mean square error that falls too slowly, by over 25%. Without `rate`, that is inconclusive.
 
 Null: above a reference size, the mean square error falls at least at the claimed rate. Without
-`rate`, a slow start could explain any shortfall, unless the subject is seen to ignore n.
+`rate`, a slow start could explain any shortfall, unless one seed gives equal results at two sizes.
 
 Statistic: a test martingale on the squared errors at the larger sizes, each divided by what the
 reference size predicts. For copies it is the slope of the steps between sizes, and for heavy tails
@@ -83,7 +83,7 @@ def test(evidence: Evidence, look: Look) -> Assessment | None:
     found, ladder, claims = _measure(evidence, look), evidence.ladder, evidence.claims
     if found is None or found.verdict or found.pvalue > look.shares["rate"]:
         return found
-    if evidence.estimator.plan.ignores_n:
+    if evidence.estimator.ignores_n:
         return found
     n = ladder.upper[0].n
     doubt = assumed.settled(n, "Give rate to declare it.")
@@ -103,11 +103,11 @@ def _measure(evidence: Evidence, look: Look) -> Assessment | None:
     if evidence.regime == Regime.HEAVY_TAILS:
         return None if look.failed else _of_outliers(evidence)
     # An error that does not fall also keeps the bias from being measured precisely.
-    if not converges(look) and (look.failed or not evidence.estimator.plan.ignores_n):
+    if not converges(look) and (look.failed or not evidence.estimator.ignores_n):
         return None
     if evidence.series is not None:
         return _of_series(evidence.series, evidence.claims.rate)
-    return _of_replicates(evidence, look.shares["rate"]) if evidence.ladder.varying else None
+    return _of_replicates(evidence, look) if evidence.ladder.varying else None
 
 
 def _least_rate(claimed: float) -> float:
@@ -115,7 +115,8 @@ def _least_rate(claimed: float) -> float:
     return claimed - 0.2 * max(0.0, claimed - MONTE_CARLO_RATE)
 
 
-def _of_replicates(evidence: Evidence, alpha: float) -> Assessment:
+def _of_replicates(evidence: Evidence, look: Look) -> Assessment:
+    alpha = look.shares["rate"]
     ladder, truth, rate = evidence.ladder, evidence.truth, evidence.claims.rate
     usable = [
         rung
@@ -137,7 +138,7 @@ def _of_replicates(evidence: Evidence, alpha: float) -> Assessment:
     if slow and not fails and (pvalue < _NO_PASS or ladder.top.n < ASYMPTOTIC_N * STEP**3):
         return Assessment.too_few_draws(
             f"The error falls more slowly than n^-{rate:.3g}{where(ladder.rungs)}. "
-            "More draws would show whether that lasts."
+            "More draws would show whether that lasts. If it is meant, give rate."
         )
 
     first, last = (rms(rung.estimates - truth) for rung in (reference, ladder.top))
@@ -146,7 +147,7 @@ def _of_replicates(evidence: Evidence, alpha: float) -> Assessment:
         f"It is {number(first)} at n = {reference.n:,} and {number(last)} at "
         f"n = {ladder.top.n:,}, where n^-{rate:.3g} would give {number(first * ratio**-rate)}."
     )
-    measured = math.log(first / last, ratio)
+    measured = math.log(first / max(last, ladder.rounding), ratio)
     found = Assessment(
         pvalue,
         f"The error goes as n^{-measured:.2f}, not n^-{rate:.3g}.\n{said}",
@@ -155,6 +156,9 @@ def _of_replicates(evidence: Evidence, alpha: float) -> Assessment:
         needs_draws=slow and _pvalue(evidence, reference, tolerant=False) < _DOUBT,
     )
     fitted = [rung for rung in usable if rms(rung.estimates - truth) > 3 * ladder.tolerance]
+    if slow and not fails:
+        look.assume(assumed.settled(reference.n))
+        fitted = [rung for rung in fitted if rung.n >= reference.n]
     if len(fitted) < 3:
         return found
     errors = [rung.estimates - truth for rung in fitted]

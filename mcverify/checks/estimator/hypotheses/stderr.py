@@ -76,4 +76,4 @@ def _of_replicates(evidence: Evidence, look: Look) -> Assessment:
         passed=said,
         compared=compared,
         ruled_out=f"the error bar is between {low} and {high} times the true error",
-    ).excused_by(ratio.doubt(look), alpha)
+    ).excused_by(ratio.doubt(look) or evidence.doubt_of_error_bars(), alpha)

@@ -15,6 +15,7 @@ import math
 from dataclasses import replace
 
 from ....engine.look import Look
+from ....result import Verdict
 from ..assessment import Assessment, assessment
 from ..bias_cases import typical_error
 from ..evidence import Evidence, Regime, converges
@@ -32,7 +33,7 @@ def test(evidence: Evidence, look: Look) -> Assessment:
 
 
 def _verdict(evidence: Evidence, look: Look) -> Assessment | None:
-    if look.failed:
+    if look.failed or look.verdict("bias") == Verdict.INCONCLUSIVE:
         return None
     claims, tail = evidence.claims, evidence.tail
     how = "outliers stay common as n grows"
