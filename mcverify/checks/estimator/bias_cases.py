@@ -77,7 +77,7 @@ def may_be_slow_start(evidence: Evidence) -> bool:
     # A few calls that get as far as the truth may be the first of many, as between two modes.
     for rung in rungs:
         reaches = rung.estimates.min() <= truth <= rung.estimates.max()
-        if reaches and abs(np.median(rung.estimates) - truth) > 2 * OUTLIER * rung.robust_sd:
+        if reaches and abs(np.median(rung.estimates) - truth) > 2 * OUTLIER * rung.robust_sd > 0:
             return True
     # While the estimates spread as widely as ever, their mean says little about their limit.
     last = np.concatenate([rung.estimates for rung in rungs[-2:]])

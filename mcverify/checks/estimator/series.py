@@ -46,10 +46,11 @@ class Series:
 
     @cached_property
     def is_grid(self) -> bool:
-        """Whether all steps go one way. Random ones do so once in 2^(steps - 1) times."""
-        moves = np.diff(self.rows[:, 0])[np.isin(self.sizes[1:], self.steps[0])]
-        directions = np.sign(moves)
-        return not len(directions) or bool(abs(directions.sum()) == len(directions) >= MIN_STEPS)
+        """Whether the steps have ceased, or go one way as random ones do once in 2^(steps - 1)."""
+        if not self._all_steps()[0][-MIN_STEPS:].any():
+            return True
+        directions = np.sign(np.diff(self.rows[:, 0])[np.isin(self.sizes[1:], self.steps[0])])
+        return bool(abs(directions.sum()) == len(directions) >= MIN_STEPS)
 
     def _all_steps(self) -> tuple[NDArray[np.bool_], Floats]:
         moves = np.abs(np.diff(self.rows[:, 0]))

@@ -12,9 +12,9 @@ from .ladder import STEP
 
 # Tolerance: a change counts from this many standard errors on.
 BEYOND_CHANCE = 3
-# Tolerance: a fall that the last step does not show must reach this share, as n^-0.1 does over two
-# rungs. Anything less is a small vanishing term on top of a deviation that stays.
-_APPRECIABLE = 1 / 4
+# Tolerance: a gap, or a step, has changed appreciably once only this share of it is left, as of
+# n^-0.1 after two rungs. Less change is a small vanishing term on top of a deviation that stays.
+_APPRECIABLE = 3 / 4
 
 
 def is_vanishing(gaps: Sequence[float], errors: Sequence[float], decay: float) -> bool:
@@ -33,8 +33,10 @@ def is_vanishing(gaps: Sequence[float], errors: Sequence[float], decay: float) -
     ratio = STEP**-decay
     if len(gaps) > 2 and is_positive((-3, ratio), (-2, -1 - ratio), (-1, 1)):
         return False
+    # A fall that has only begun gathers pace.
+    keeps_pace = len(gaps) < 3 or gaps[-2] - gaps[-1] > _APPRECIABLE * (gaps[-3] - gaps[-2])
+    if keeps_pace and is_positive((-2, 1), (-1, -1)):
+        return True
     # The last rung has the fewest calls, so the one before it may show a fall more clearly.
-    return is_positive((-2, 1), (-1, -1)) or any(
-        is_positive((0, 1), (last, -1)) and gaps[-1] < (1 - _APPRECIABLE) * gaps[0]
-        for last in (-1, -2)
-    )
+    falls = any(is_positive((0, 1), (last, -1)) for last in (-1, -2))
+    return falls and gaps[-1] < _APPRECIABLE * gaps[0]

@@ -128,10 +128,13 @@ def _of_replicates(evidence: Evidence, look: Look) -> Assessment:
         return Assessment.unlisted(note="Too few calls carry the error to measure how it falls.")
     reference = next((r for r in upper if r.effective >= 2 * MIN_EFFECTIVE), upper[0])
     pvalue = _pvalue(evidence, reference)
-    # A slow start may be over by a later size, from which two rungs still show the rate.
-    later = [rung for rung in upper if reference.n < rung.n <= ladder.top.n / STEP**2]
-    if pvalue < _NO_PASS and later and _pvalue(evidence, later[-1], tolerant=False) >= _DOUBT:
-        reference, pvalue = later[-1], _pvalue(evidence, later[-1])
+    # A slow start, in which the error fell at under half the rate, may be over by a later size.
+    later = [rung for rung in upper if reference.n < rung.n <= ladder.top.n / STEP**2][-1:]
+    for rung in later if pvalue < _NO_PASS else ():
+        fall = rms(rung.estimates - truth) / rms(usable[0].estimates - truth)
+        started_slowly = fall > (usable[0].n / rung.n) ** (rate / 2)
+        if started_slowly and _pvalue(evidence, rung, tolerant=False) >= _DOUBT:
+            reference, pvalue = rung, _pvalue(evidence, rung)
     # A correct estimator can start slowly, so the smallest size cannot make it fail.
     slow = min(pvalue, _pvalue(evidence, usable[0])) <= alpha
     fails = pvalue <= alpha and reference.n >= ASYMPTOTIC_N
