@@ -104,7 +104,9 @@ def _variances(evidence: Evidence) -> list[Plot]:
         )
     if baseline is not None:
         pairs = [(rung, other) for rung in rungs if (other := baseline.at(rung.n)) and other.sd]
-        points = [(r.n, (o.sd / r.sd) ** 2, 1 / r.effective + 1 / o.effective) for r, o in pairs]
+        points = [
+            (r.n, np.square(o.sd / r.sd), 1 / r.effective + 1 / o.effective) for r, o in pairs
+        ]
         title, claimed = "Baseline's variance over the subject's", evidence.claims.reduction or 1.0
         plots += [_ratio_plot(title, points, claimed, "reduction")] if points else []
     return plots

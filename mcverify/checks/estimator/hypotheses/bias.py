@@ -9,11 +9,12 @@ to, over the root of the sum of their squares. With `variance` or `bounds`, a be
 must agree; see `replicates`. Further tests look for a drift from call to call, another limit and a
 bias at one size. `bias_cases` has the statistics for copies, constants and heavy tails.
 
-Validity: with `unbiased` and `variance`, the bet is an e-value whatever the tails, and the p-value
-a bound. Otherwise it is asymptotic: with nothing declared, no test of a mean is valid for every law
-(Bahadur and Savage). Hoeffding's inequality for self-normalised sums holds at any number of
-replicates if their errors are symmetric, and is widened for skew; the tests compute its tail at
-1e-8 for binomial and gamma errors. The allowance for a vanishing bias is itself measured.
+Validity: with `unbiased`, and a `variance` that holds at the sizes tested, the bet is an e-value
+whatever the tails, and a failure by it is labelled a bound. Otherwise the p-value is asymptotic:
+with nothing declared, no test of a mean is valid for every law (Bahadur and Savage). Hoeffding's
+inequality for self-normalised sums holds at any number of replicates if their errors are symmetric,
+and is widened for skew; the tests compute its tail at 1e-8 for binomial and gamma errors. The
+allowance for a vanishing bias is itself measured.
 
 Source: Hoeffding (1963); Efron (1969); Catoni (2012); Bahadur and Savage (1956).
 """
@@ -112,7 +113,7 @@ def _judge(
         ]
     best = min(tests, key=lambda each: each.pvalue(claims))
     pvalue, observed = _MAIN * best.pvalue(claims), _MAIN * min(each.observed for each in tests)
-    proved = _MAIN * best.any_tails <= alpha and claims.variance is not None
+    proved = _MAIN * best.any_tails <= alpha and claims.variance not in (None, math.inf)
     if observed <= alpha:
         cause = explain_bias([(rung.n, rung.mean, rung.se) for rung in rungs], claims)
         found = Assessment(observed, _describe(evidence, rungs, bias, se), cause)
