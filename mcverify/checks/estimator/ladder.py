@@ -81,12 +81,13 @@ class Ladder:
     """The usable rungs, smallest first. An estimator without a count has one, at n = 1.
 
     `rounding` is the rounding error of an estimate. `tolerance` adds that of the truth: an estimate
-    within it of the truth is right.
+    within it of the truth is right. `odd` holds replicates at odd sizes, which are no rungs.
     """
 
     rungs: tuple[Rung, ...]
     rounding: float
     tolerance: float
+    odd: tuple[Rung, ...] = ()
 
     @property
     def top(self) -> Rung:
@@ -119,6 +120,11 @@ class Ladder:
         top, base = self.top, self.base
         return _FASTER * top.robust_sd * math.sqrt(top.n / base.n) < base.robust_sd
 
+    def narrows(self, rate: float) -> bool:
+        """Whether the spread falls over the upper rungs at half of this `rate` or more."""
+        first, top = self.rungs[-max(3, len(self.upper)) :][0], self.top
+        return top.sd <= first.sd * (first.n / top.n) ** (rate / 2) + self.rounding
+
     def at(self, n: int) -> Rung | None:
         return next((rung for rung in self.rungs if rung.n == n), None)
 
@@ -133,6 +139,10 @@ class Ladder:
         Scrambled nets have such errors at every n, but those are symmetric and tiny.
         """
         return not self.fast and sum(rung.effective for rung in rungs) < MIN_EFFECTIVE
+
+
+def draws_of(rungs: Sequence[Rung]) -> int:
+    return sum(rung.n * rung.count for rung in rungs)
 
 
 def where(rungs: Sequence[Rung]) -> str:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +9,10 @@ import numpy as np
 from ...engine.seeding import NO_LUCK, Agreement, Output, Seeding, comes_in_runs, probe
 from ...engine.timing import trial_calls
 from ...errors import SubjectError
+from ...stats.counts import Floats
 from ...subjects.base import Code
 from .calls import Estimator, call
+from .ladder import Rung
 
 _FIRST_CALLS = 4
 # A probe makes its calls up to this many times.
@@ -19,8 +20,8 @@ _REPEATS = 4
 # Discrete results may agree by luck. So calls are replayed again once they vary enough for that to
 # have a chance of 1e-3, which a rare event may never get beyond, and once more at 1e-15.
 _SURPRISALS = (math.log(1e3), NO_LUCK)
-# The share of the subject's time that may go to telling a fixed seed from a fixed rule.
-_TIME_SHARE = 1 / 4
+# So many calls are replayed at two sizes. If most differ from each other, none agree by luck.
+_CALLS_AT_TWO_SIZES = 8
 
 
 class SeedWatch:
@@ -32,8 +33,6 @@ class SeedWatch:
         with trial_calls(subject, pace * n * _FIRST_CALLS * _REPEATS):
             self.seeding = self._probe(n, _FIRST_CALLS)
         self._surprisals = list(_SURPRISALS)
-        if self.seeding.replay != Agreement.NONE and self.seeding.takes == "seed":
-            self._estimators = [self._with_long_series(each) for each in estimators]
 
     def update(self) -> Seeding:
         """After a pass. Only a subject that takes `seed` can fail, so only it is examined again."""
@@ -45,22 +44,6 @@ class SeedWatch:
         fixed = 2 * sum(map(_has_fixed_seed, self._estimators)) > len(self._estimators)
         return replace(self.seeding, fixed=fixed)
 
-    def _with_long_series(self, estimator: Estimator) -> Estimator:
-        """A fixed seed and a fixed rule differ only in their rate, which takes many sizes to show.
-
-        So copies are called at all sizes of a default run, whatever the budget, if there is time.
-        """
-        if not estimator.plan.copies:
-            return estimator
-        subject, rows, errors = self._subject, dict(estimator.rows), dict(estimator.errors)
-        longer = replace(estimator, rows=rows, errors=errors, seconds={})
-        until = subject.seconds + _TIME_SHARE * subject.seconds_left / len(self._estimators)
-        with subject.aside("series"), suppress(SubjectError):
-            for n in estimator.missing(estimator.plan.default):
-                if subject.seconds < until:
-                    longer.add(call(subject, [(longer, {n: 1})])[0].replies)
-        return longer
-
     def _probe(self, n: int, calls: int) -> Seeding:
         def trial() -> Output:
             (batch,) = call(self._subject, [(self._estimators[0], {n: calls})])
@@ -69,6 +52,30 @@ class SeedWatch:
 
         with self._subject.aside("seeding"):
             return probe(self._subject, [trial])
+
+
+def ignores_n(subject: Code, estimator: Estimator) -> bool:
+    """Whether the same random numbers give the same results at two of the largest sizes.
+
+    No slow start can explain that. It is tried only where the spread has stopped falling.
+    """
+    sizes = estimator.usable_sizes[-3:]
+    if estimator.plan.copies or len(sizes) < 3:
+        return False
+    first, _, last = (Rung(n, estimator.rows[n]) for n in sizes)
+    if not last.sd > first.sd / 2:  # Monte Carlo's would have fallen to a quarter.
+        return False
+
+    def results(n: int) -> Floats:
+        (batch,) = call(subject, [(estimator, {n: _CALLS_AT_TWO_SIZES})])
+        return batch.replies[n]["rows"][:, 0]
+
+    with subject.aside("two sizes"):
+        start = subject.position
+        smaller = results(sizes[0])
+        with subject.replaying(start, 0):
+            same = np.array_equal(smaller, results(sizes[1]))
+    return same and 2 * len(np.unique(smaller)) > len(smaller)
 
 
 def _trial(estimator: Estimator, surprisal: float) -> tuple[int, int] | None:
@@ -83,12 +90,16 @@ def _trial(estimator: Estimator, surprisal: float) -> tuple[int, int] | None:
 
 
 def _has_fixed_seed(estimator: Estimator) -> bool:
-    """Whether the calls are copies of random results, and not those of a deterministic rule."""
+    """Whether the calls are copies of random results, and not those of a deterministic rule.
+
+    Steps that all go one way are not random, even if the subject draws: its draws may cancel.
+    """
     try:
         ladder = estimator.ladder()
     except SubjectError:
         return False
     series = estimator.series(ladder)
     return series is not None and (
-        series.is_random or any(comes_in_runs(rung.estimates) for rung in ladder.rungs)
+        (estimator.plan.draws_random is True and not series.is_grid)
+        or any(comes_in_runs(rung.estimates) for rung in ladder.rungs)
     )
