@@ -109,9 +109,10 @@ def _some_bits(
 ) -> tuple[Reading, list[int]]:
     # Modulo a power of two, the low bits are an LCG of their own, and these are its top bits.
     top = 2 ** (shift + width)
-    inner = Lcg(lcg.a, lcg.c, min(top, lcg.m))
+    # Otherwise they can only be the leading bits, of which the very first may seldom be set.
+    inner = Lcg(lcg.a, lcg.c, top) if lcg.m % top == 0 else lcg
     fractions = [(int(v) << shift) / inner.m for v in values[: 2 * LOCATING]]
-    guesses = _locate(inner, fractions, 2.0**-width) if lcg.m % inner.m == 0 else []
+    guesses = _locate(inner, fractions, 2**shift / inner.m) if inner.m < 2 * top else []
     text = f"bits {shift} to {shift + width - 1} of the state"
     return Reading(text, lambda x: x % top >> shift, lossy=True), guesses
 

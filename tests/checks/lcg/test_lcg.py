@@ -255,3 +255,12 @@ def test_the_figures_of_the_parameters_survive_a_subject_that_raises():
     assert result.verdict == "error"
     assert result.details == alone.details
     assert result.details["period"] == 2**31 - 2
+
+
+def test_saved_leading_bits_follow_a_modulus_just_above_a_power_of_two():
+    x, values = 4321, []
+    for _ in range(500):
+        x = (75 * x + 74) % 65537
+        values.append(x >> 5)
+    assert check_lcg(values, a=75, c=74, m=65537)
+    assert check_lcg(values, a=77, c=74, m=65537).verdict == "fail"
