@@ -167,6 +167,7 @@ def pilot(
     estimator.plan = replace(
         fit_plan(first, works, parts, copies),
         odd=odd,
+        unbiased=estimator.claims.unbiased,
         draws_random=None if largest["program"] else largest["random"],
     )
 

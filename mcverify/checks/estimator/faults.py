@@ -56,6 +56,7 @@ def explain_bias(
     if constant and value == 0:
         return "The estimate is always 0. Is it an integer division, or a test that is never true?"
     has_trend = large > small and first * value > 0 and abs(value) > 10 * se
+    has_trend = has_trend and 0 < value / first < math.inf
     if has_trend and (trend := _trend(math.log(value / first, large / small))):
         return trend
     if not truth:

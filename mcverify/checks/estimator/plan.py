@@ -27,6 +27,9 @@ _MIN_REPLICATES = 28
 # The cap on the calls at a low rung, which is enough to tell an error bar from one 1.3 times as
 # large, and to see a tail that falls as x^-2. Costly calls lower it, and a large budget raises it.
 _REPLICATES, _LOWEST_CAP, _MAX_GROWTH = 2048, 128, 16
+# With `unbiased`, the first rung gets this many times the cap. A bias of truth / n is then 16
+# standard errors at n = 16, for an estimator whose spread per sample is twice the truth.
+_UNBIASED_GROWTH = 8
 _MAX_N = 2**22
 # Each odd size gets this share of a pass's draws, and at most a quarter of a rung's calls.
 _ODD_SHARE = 1 / 64
@@ -50,7 +53,8 @@ class Plan:
     """`first` is the smallest n. `copies` says that every call with one n gives the same result.
 
     `odd` holds the odd sizes that are tried beside the rungs. `draws_random` says whether a traced
-    call drew from a random generator; it is None for a program.
+    call drew from a random generator; it is None for a program. `unbiased` says that a bias
+    at the first rung would be a fault.
     """
 
     first: int
@@ -61,6 +65,7 @@ class Plan:
     sized: bool = True
     odd: tuple[int, ...] = ()
     draws_random: bool | None = None
+    unbiased: bool = False
 
     @property
     def sizes(self) -> list[int]:
@@ -85,6 +90,7 @@ class Plan:
         wanted = {n: count for n, count in wanted.items() if count >= _MIN_REPLICATES}
         # Low rungs serve only for comparison, except that the first shows a bias of order 1/n.
         shares = {0: 1 if self.replicates > _LOWEST_CAP else 1 / 4, 1: 1 / 4, 2: 1 / 2}
+        shares[0] *= _UNBIASED_GROWTH if self.unbiased else 1
         capped = {n: int(cap * shares.get(index, 1)) for index, n in enumerate([*wanted][:-2])}
         # With at most sqrt(2048 wanted) calls, the draws of the low rungs halve from each to the
         # next below, so that their sum stays bounded however large the cap.

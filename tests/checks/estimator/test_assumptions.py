@@ -113,6 +113,21 @@ def test_a_constant_bias_fails_and_says_what_that_assumes():
     assert (declared.verdict, declared.checks[0].basis, declared.assumed) == ("fail", "bound", ())
 
 
+@pytest.mark.parametrize(("ddof", "verdict"), [(0, "fail"), (1, "pass")])
+def test_unbiased_tells_a_division_by_n_from_one_by_n_less_one(ddof, verdict):
+    def variance(n, rng):
+        return rng.chisquare(n - 1) / (n - ddof)
+
+    assert check(variance, unbiased=True).verdict == verdict
+
+
+def test_estimates_near_the_largest_float_get_a_verdict():
+    def enormous(n, rng):
+        return 1e307 * rng.random(), 1e308
+
+    assert not check(enormous, 5e-324, stderr=True, draws=2**18)
+
+
 @pytest.mark.parametrize("truth", [0, 3])
 def test_the_tolerance_is_a_share_of_the_truth_or_else_of_the_spread(truth):
     def subject(n, rng):
