@@ -15,7 +15,7 @@ import mcverify as mcv
 from studies.common import pool, table, write_report
 from studies.forms import SHARES, Form, generate
 
-OUTCOMES = [*map(str, mcv.Verdict), "raised"]
+OUTCOMES = [*map(str, mcv.Verdict), "refused", "raised"]
 METHOD = """
 The Hypothesis strategies in `studies/forms/` compose a right subject of each kind with changes that
 keep it right: affine maps of subject and target, float types, printed digits, orders of summation,
@@ -23,9 +23,10 @@ containers, ways of calling, forms of target, mixtures, slow mixing, rare branch
 settings that are declared or not. A second set adds a fault that is too large to pass. What is
 right comes from theory. Each form is checked once, at the default alpha, with few `draws`.
 
-A verdict is wrong if right code gets `fail` or `error`, if wrong code gets `pass`, or if mcverify
-raises an exception. The forms share their parts, so the counts are not independent trials, and no
-share here is an error rate. `python -m studies.hunt --form NAME` runs one form again.
+A form is `refused` with an `InputError`, and `raised` stands for any other exception. A verdict is
+wrong if right code gets `fail`, `error` or `refused`, if wrong code gets `pass`, or if any code
+gets `raised`. The forms share their parts, so the counts are not independent trials, and no share
+here is an error rate. `python -m studies.hunt --form NAME` runs one form again.
 """
 
 
@@ -39,7 +40,8 @@ class Finding:
 
     @property
     def mistaken(self) -> bool:
-        return self.outcome in (("fail", "error", "raised") if self.right else ("pass", "raised"))
+        wrong = ("fail", "error", "refused") if self.right else ("pass",)
+        return self.outcome in (*wrong, "raised")
 
 
 def judge(form: Form, right: bool, seed: int) -> Finding:
@@ -48,6 +50,8 @@ def judge(form: Form, right: bool, seed: int) -> Finding:
     start = time.process_time()
     try:
         result = task(rng=form.seed(seed))
+    except mcv.InputError as error:
+        outcome, messages = "refused", [str(error)]
     except Exception as error:
         place = traceback.extract_tb(error.__traceback__)[-1]
         outcome, messages = "raised", [f"{error!r} in {Path(place.filename).name}:{place.lineno}"]
