@@ -22,7 +22,7 @@ from .assessment import Assessment
 from .evidence import doubt_of_bias
 from .ladder import Ladder, Rung
 from .series import Series
-from .trend import is_vanishing
+from .trend import BEYOND_CHANCE, is_vanishing
 
 # For each of some calls at a rung, a number whose mean square should be the variance there.
 Reference = Callable[[Rung], Floats]
@@ -57,6 +57,15 @@ class Ratio:
         """The assumption that a failure would rest on, if that is in doubt."""
         slow_start = assumed.settled(self.rungs[-1].n) if self.vanishing else None
         return doubt_of_bias(look) or slow_start
+
+    def if_settled(self, found: Assessment, alpha: float) -> Assessment:
+        """`found`, unless it passes only by the allowance for a slow start that is not seen."""
+        if found.pvalue <= alpha or self.vanishing or not 0 < self.value < math.inf:
+            return found
+        if abs(math.log(self.value)) <= _PREASYMPTOTIC + BEYOND_CHANCE * self.error / self.value:
+            return found
+        message = f"{found.message} More draws would show whether that stays as n grows."
+        return Assessment.too_few_draws(message, compared=found.compared)
 
 
 def measure_ratio(

@@ -61,6 +61,14 @@ UNDECIDED = {
         lambda n, rng: (chain(1e7)(n, rng), 0.1), 1, {"stderr": True}, "min_n",
     ),
     "less variance than declared": (lambda n, rng: 1 + noise(n, rng), 1, {"variance": 2}, "bounds"),
+    "twice the variance, at three sizes": (
+        lambda n, rng: 1 + noise(n, rng) / 3, 1, {"variance": 1 / 18, "min_n": 100, "draws": 2**19},
+        "More draws",
+    ),
+    "an error bar of 0.7, at three sizes": (
+        lambda n, rng: (1 + noise(n, rng) / 3, 0.7 / 3 / n**0.5), 1,
+        {"stderr": True, "min_n": 100, "draws": 2**19}, "More draws",
+    ),
     "correlated terms": (correlated_share, 0.5, {"bounds": (0, 1)}, "independent"),
     "not a mean": (
         lambda n, rng: 2 + rng.choice([-1, 1]) / n**0.5, 2, {"variance": 1, "bounds": (0, 4)},

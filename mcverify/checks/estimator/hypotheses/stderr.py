@@ -69,7 +69,7 @@ def _of_replicates(evidence: Evidence, look: Look) -> Assessment:
         f"and its estimates scatter by {number(rungs[0].sd)}."
     )
     low, high = number(ratio.high**-0.5), number(ratio.low**-0.5)
-    return Assessment(
+    found = Assessment(
         2 * min(ratio.above, ratio.below),
         f"The error bar is {how}{where(rungs)}.\n{said}",
         explain_error_bar(sizes, evidence.truth, ladder.fast),
@@ -77,3 +77,4 @@ def _of_replicates(evidence: Evidence, look: Look) -> Assessment:
         compared=compared,
         ruled_out=f"the error bar is between {low} and {high} times the true error",
     ).excused_by(ratio.doubt(look) or evidence.doubt_of_error_bars(), alpha)
+    return ratio.if_settled(found, alpha)

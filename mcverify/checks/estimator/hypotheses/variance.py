@@ -104,7 +104,9 @@ def _of_replicates(evidence: Evidence, variance: float, look: Look) -> Assessmen
         compared=compared,
         ruled_out=f"the variance per sample lies between {low} and {high}",
     ).excused_by(doubt, alpha)
-    return replace(found, needs_draws=False) if doubt is assumed.NO_RARE_VARIANCE else found
+    if doubt is assumed.NO_RARE_VARIANCE and found.unless:
+        return replace(found, needs_draws=False)
+    return ratio.if_settled(found, alpha)
 
 
 def _of_heavy_tails(ladder: Ladder, variance: float) -> Assessment:
