@@ -80,6 +80,8 @@ def _average_allowed(c):
         return False
     if c.fault in ("narrow bars", "bars of one term") and c.returns == "estimate":
         return False
+    if c.fault == "bars of one term" and c.returns == "interval":  # Too wide is only a warning.
+        return False
     if c.fault == "half wasted" and "variance" not in c.declared:
         return False
     # A shift must leave room in a float32, or in the printed digits, for the error of a mean.

@@ -26,6 +26,10 @@ STABLE_LAW = Assumption(
     "the errors follow a stable law with an index of at least 1.2, whose median is near its mean",
     "A change of variable that makes the variance finite allows a sharper test.",
 )
+TERMS_CANCEL = Assumption(
+    "what the estimates differ from 0 by is the rounding of terms of size 1 that cancel",
+    "Give variance, which sets the scale; it is 0 for an exact method.",
+)
 NO_COUNT = Assumption(
     "a call uses samples enough for its own bias to be negligible",
     "Let the subject take a count, or give unbiased.",

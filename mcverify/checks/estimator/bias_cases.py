@@ -19,6 +19,7 @@ from .faults import explain_bias
 from .heavy_tails import OUTLIER
 from .ladder import STEP, draws_of, where
 from .replicates import is_limited, unseen_bias
+from .rounding import may_have_cancelled
 from .series import MIN_STEPS, Series
 from .source import DOUBLINGS
 from .trend import BEYOND_CHANCE, is_vanishing
@@ -172,6 +173,14 @@ def of_constant(evidence: Evidence, look: Look) -> Assessment:
                 "The subject returns the truth in every call: it is exact, or it knows the answer. "
                 "Give the variance to tell which."
             )
+            if not (claims.truth or claims.size) and ladder.top.sd:
+                if not may_have_cancelled(ladder.top):
+                    return described(Assessment.undecided(
+                        f"The estimates{where(rungs[-1:])} scatter around 0 by "
+                        f"{number(ladder.top.sd)}, which may be rounding or a small unit. "
+                        f"{assumed.TERMS_CANCEL.remedy}"
+                    ))  # fmt: skip
+                look.assume(assumed.TERMS_CANCEL)
         within = f"the estimate is within {number(limit)} of the truth"
         right = Assessment.decided(True, f"{said}, which is the truth.")
         return described(right, ruled_out=within, bias_limit=limit, note=note)

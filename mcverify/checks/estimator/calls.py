@@ -81,7 +81,7 @@ class Estimator:
         if last_error == reached[-1]:
             raise self.errors[last_error]
         rungs = tuple(Rung(n, self.rows[n]) for n in reached if n > last_error)
-        rounding = rounding_errors(rungs, self.claims.truth, self.dtype)
+        rounding = rounding_errors(rungs, self.claims, self.dtype)
         if not self.plan.copies:  # The pilot may have gone beyond the passes, with few calls.
             rungs = tuple(rung for rung in rungs if rung.count > _PILOT_CALLS) or rungs[:1]
         odd = [n for n in self.plan.odd if n in self.rows and n not in self.errors]

@@ -69,6 +69,7 @@ UNDECIDED = {
         lambda n, rng: (1 + noise(n, rng) / 3, 0.7 / 3 / n**0.5), 1,
         {"stderr": True, "min_n": 100, "draws": 2**19}, "More draws",
     ),
+    "a small unit, or rounding": (lambda n, rng: 1e-9 * noise(32, rng), 0, {}, "variance"),
     "correlated terms": (correlated_share, 0.5, {"bounds": (0, 1)}, "independent"),
     "not a mean": (
         lambda n, rng: 2 + rng.choice([-1, 1]) / n**0.5, 2, {"variance": 1, "bounds": (0, 4)},
@@ -127,6 +128,34 @@ def test_unbiased_tells_a_division_by_n_from_one_by_n_less_one(ddof, verdict):
         return rng.chisquare(n - 1) / (n - ddof)
 
     assert check(variance, unbiased=True).verdict == verdict
+
+
+@pytest.mark.parametrize(("most", "verdict"), [(32, "fail"), (math.inf, "pass")])
+def test_a_declared_variance_sets_the_scale_of_a_truth_of_0(most, verdict):
+    def subject(n, rng):
+        return 1e-9 * noise(min(n, most), rng)
+
+    assert check(subject, 0, variance=1e-18).verdict == verdict
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+def test_terms_that_cancel_to_0_pass(dtype):
+    def antithetic(n, rng):
+        u = rng.random(n).astype(dtype)
+        return np.mean(np.cos(np.pi * u) + np.cos(np.pi * (1 - u)))
+
+    assert check(antithetic, 0, draws=2**20)
+
+
+@pytest.mark.parametrize(("width", "warns"), [(20**0.5, False), (50, True)])
+def test_a_wide_interval_passes_and_a_far_wider_one_warns(width, warns):
+    def subject(n, rng):
+        estimate = 1 + noise(n, rng)
+        return estimate, estimate - width / n**0.5, estimate + width / n**0.5
+
+    result = check(subject, confidence=0.95)
+    assert result
+    assert any("times as wide" in warning for warning in result.warnings) == warns
 
 
 def test_estimates_near_the_largest_float_get_a_verdict():

@@ -1,7 +1,7 @@
 """An interval that misses 1.2 times too often, or two error bars that miss in most calls.
 
-Null: the interval misses the truth no more often than it says; a wider one is no fault. With
-`stderr`, the interval is two error bars either side.
+Null: the interval misses the truth no more often than it says; a wider one is no fault, and a
+far wider one earns a warning. With `stderr`, the interval is two error bars either side.
 
 Statistic: the number of misses at the largest sizes.
 
@@ -17,10 +17,12 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import special
 
 from ....engine.look import Look
 from ....stats.counts import at_least
-from ....words import percent
+from ....stats.means import rms
+from ....words import number, percent
 from .. import assumed
 from ..assessment import Assessment
 from ..claims import Claims
@@ -34,6 +36,9 @@ from ..trend import is_vanishing
 _TWO_REPLICATES = 1 / 2
 # Tolerance: an interval from the central limit theorem may miss this many times too often.
 _TOLERANCE = 1.2
+# Tolerance: an interval earns a warning at this many times the width that the normal law needs.
+# Chebyshev's is 2.3 times as wide at 95%, and 3.9 times at 99%.
+_TOO_WIDE = 10
 
 
 def is_claimed(claims: Claims) -> bool:
@@ -100,9 +105,24 @@ def _count(evidence: Evidence, look: Look) -> Assessment | None:
         explain_coverage(rungs[0], confidence),
         passed=f"{clause.capitalize()}.",
         ruled_out=clause,
+        warning=_too_wide(evidence, rungs[-1]),
         figures={"coverage": coverage},
         coverage=coverage,
     ).excused_by(doubt, look.shares["coverage"])
+
+
+def _too_wide(evidence: Evidence, rung: Rung) -> str:
+    confidence = evidence.claims.confidence
+    if confidence is None or rung.sd <= evidence.ladder.rounding:
+        return ""
+    needed = 2 * special.ndtri((1 + confidence) / 2) * rms(rung.estimates - evidence.truth)
+    factor = float(np.median(rung.rows[:, 2] - rung.rows[:, 1]) / needed)
+    if factor < _TOO_WIDE:
+        return ""
+    return (
+        f"The interval{where([rung])} is {number(factor)} times as wide as the scatter of the "
+        "estimates needs."
+    )
 
 
 def count_misses(evidence: Evidence, rung: Rung) -> int:
