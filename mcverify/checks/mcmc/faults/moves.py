@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
 from ....engine.faults import FITTED, FaultModel, best_fit, fits
 from ....stats.counts import Floats
@@ -195,7 +196,9 @@ def rejections_dropped(moves: Moves, exact: NDArray[Any], rng: np.random.Generat
     for group in (sizes < np.median(sizes), sizes >= np.median(sizes)):
         means = np.array([part.mean() for part in np.array_split(gaps[done & group], _BATCHES)])
         if abs(means.mean()) > _SAME_MEAN * logs.std():
-            deviance += _BATCHES * means.mean() ** 2 / means.var(ddof=1)
+            # Student's t has wider tails than the normal deviate that a deviance is made of.
+            t = _BATCHES**0.5 * abs(means.mean()) / means.std(ddof=1)
+            deviance += special.ndtri(special.stdtr(_BATCHES - 1, -t)) ** 2
     return fits(deviance, 2)
 
 
