@@ -30,6 +30,11 @@ def batch_sums(values: Floats, batches: int) -> Floats:
     return kept.reshape(*values.shape[:-1], batches, length).sum(axis=-1)
 
 
+def normal_deviate(t: float, df: float) -> float:
+    """The z whose normal tail equals Student's tail beyond |t|, on `df` degrees of freedom."""
+    return -float(special.ndtri(max(special.stdtr(df, -abs(t)), 1e-300)))
+
+
 def batch_mean_test(
     sums: Floats, inflation: float = 1.0, other_variance: float = 0.0
 ) -> tuple[float, float]:
@@ -47,7 +52,7 @@ def batch_mean_test(
         variance = max(plain, _long_run(gaps), _long_run(gaps.sum(axis=0, keepdims=True)))
     df = (sums.size - 1) * plain / variance
     t = total / math.sqrt(variance * inflation + other_variance)
-    z = -float(special.ndtri(max(special.stdtr(df, -abs(t)), 1e-300)))
+    z = normal_deviate(t, df)
     skew = max(0.0, math.sqrt(6 / sums.size) - math.copysign(1, t) * skewness(gaps.ravel()))
     return float(2 * special.ndtr(-z / math.sqrt(1 + 2 * skew * z / (3 * math.sqrt(df))))), t
 

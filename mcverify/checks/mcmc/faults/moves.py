@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from ....engine.faults import FITTED, FaultModel, best_fit, fits
+from ....stats.batches import normal_deviate
 from ....stats.counts import Floats
 from ....targets.law import Law, Univariate
 from ....words import number
@@ -196,9 +196,8 @@ def rejections_dropped(moves: Moves, exact: NDArray[Any], rng: np.random.Generat
     for group in (sizes < np.median(sizes), sizes >= np.median(sizes)):
         means = np.array([part.mean() for part in np.array_split(gaps[done & group], _BATCHES)])
         if abs(means.mean()) > _SAME_MEAN * logs.std():
-            # Student's t has wider tails than the normal deviate that a deviance is made of.
-            t = _BATCHES**0.5 * abs(means.mean()) / means.std(ddof=1)
-            deviance += special.ndtri(special.stdtr(_BATCHES - 1, -t)) ** 2
+            t = _BATCHES**0.5 * means.mean() / means.std(ddof=1)
+            deviance += normal_deviate(t, _BATCHES - 1) ** 2
     return fits(deviance, 2)
 
 
